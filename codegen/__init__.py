@@ -1,0 +1,1 @@
+"""A model to C. Internal: use ``import fogkit``."""

@@ -1,0 +1,1 @@
+"""Runs the generated C without a board. Internal: use ``import fogkit``."""

@@ -1,0 +1,1 @@
+"""Recordings to a model file, and its evaluation. Internal: use ``import fogkit``."""

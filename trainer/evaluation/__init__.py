@@ -1,0 +1,1 @@
+"""Results on time that the model never saw."""

@@ -1,0 +1,1 @@
+"""Channels to features, in exact integers and in floating point."""

@@ -1,0 +1,1 @@
+"""What the chip computes, and the file that stores it."""

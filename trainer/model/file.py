@@ -1,0 +1,97 @@
+"""The model file: versioned JSON that can tell when it is damaged. docs/model-file.md is its spec."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from trainer.errors import FogkitError
+from trainer.model.detector import Detector
+
+FORMAT = "fogkit-model"
+VERSION = 1
+_RESTORE = "Restore it from a copy, or train the model again."
+
+
+@dataclass(frozen=True)
+class Input:
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Provenance:
+    inputs: tuple[Input, ...]
+    simulated: bool
+    episodes: int
+    gravity_mg: tuple[int, int, int]
+    """The mean acceleration in training: which way up the sensor was worn."""
+    options: dict[str, Any]
+    versions: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Model:
+    detector: Detector
+    provenance: Provenance
+
+    @cached_property
+    def hash(self) -> str:
+        """Names what the chip computes: 16 hexadecimal digits."""
+        return _digest(asdict(self.detector))[:16]
+
+
+def _digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def to_text(model: Model) -> str:
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "hash": model.hash,
+        "provenance": asdict(model.provenance),
+        "detector": asdict(model.detector),
+    }
+    return json.dumps({**document, "checksum": _digest(document)}, indent=1) + "\n"
+
+
+def from_bytes(content: bytes, name: str) -> Model:
+    try:
+        document = json.loads(content)
+    except json.JSONDecodeError as error:
+        raise FogkitError(
+            f"{name}, line {error.lineno}: this is not a whole fogkit model file ({error.msg}). "
+            f"Check that it is the model and not a recording. {_RESTORE}"
+        ) from None
+    except (ValueError, RecursionError):
+        document = None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise FogkitError(f"{name} is not a fogkit model file. Give the file that train or build wrote.")
+    version = document.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise FogkitError(
+            f"{name} has format version {version}, and this fogkit reads up to {VERSION}. Upgrade fogkit."
+        )
+    if version != VERSION or document.pop("checksum", None) != _digest(document):
+        raise FogkitError(f"{name} is damaged or was edited: its checksum does not match. {_RESTORE}")
+    try:
+        model = TypeAdapter(Model).validate_python(document)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        raise FogkitError(f"{name} is damaged at {place}: {first['msg']}. {_RESTORE}") from None
+    if document.get("hash") != model.hash:
+        raise FogkitError(f"{name} is damaged at hash: it is not the hash of this model. {_RESTORE}")
+    return model
+
+
+def load(path: Path) -> Model:
+    try:
+        return from_bytes(path.read_bytes(), str(path))
+    except OSError as error:
+        raise FogkitError(f"Cannot read {path}: {error.strerror}. Give the path of a model file.") from None

@@ -1,0 +1,1 @@
+"""Files to gap-free runs of samples at the model's rate."""

@@ -1,0 +1,67 @@
+"""One file's rows, in physical units and on its own clock."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from trainer.arrays import Floats, Mask
+
+AXES = ("acc_forward", "acc_vertical", "acc_lateral", "gyr_forward", "gyr_vertical", "gyr_lateral")
+# A step in time longer than this many sample periods is a gap.
+GAP_PERIODS = 1.5
+
+
+@dataclass(frozen=True)
+class Episode:
+    """One freeze, on the recording's own clock."""
+
+    start_s: float
+    end_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    name: str
+    sha256: str
+    format: str
+    time_s: Floats
+    samples: Floats
+    """One row per time; columns in the order of AXES, in mg and deg/s."""
+    in_experiment: Mask
+    frozen: Mask | None
+    """None when the file has no annotation."""
+    assumptions: tuple[str, ...] = ()
+
+    @property
+    def axes(self) -> tuple[str, ...]:
+        return AXES[: self.samples.shape[1]]
+
+    @property
+    def simulated(self) -> bool:
+        return self.format == "simulated"
+
+    @property
+    def gaps(self) -> Mask:
+        """For each step from one row to the next, whether time jumps."""
+        steps = np.diff(self.time_s)
+        return steps > GAP_PERIODS * np.median(steps)
+
+    @property
+    def rate_hz(self) -> float:
+        """The mean rate between gaps, which sees through timestamps rounded to 1 ms."""
+        return float(1 / np.diff(self.time_s)[~self.gaps].mean())
+
+    @property
+    def episodes(self) -> list[Episode]:
+        if self.frozen is None:
+            return []
+        return [
+            Episode(float(self.time_s[start]), float(self.time_s[stop - 1]))
+            for start, stop in runs(self.frozen)
+        ]
+
+
+def runs(mask: Mask) -> list[tuple[int, int]]:
+    """Start and stop (one past the end) of each run of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

@@ -1,0 +1,1 @@
+"""Labelled windows to a selected feature subset and a forest."""

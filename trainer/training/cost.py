@@ -1,0 +1,77 @@
+"""An upper estimate of what a feature subset costs on a Cortex-M4, before any C exists.
+
+Selection uses it to stay inside the budget; `profile` gives the figures that are reported. The
+constants are rounded up from profiles with both compilers, and a test holds them above those.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from trainer.features.feature import Feature
+from trainer.features.plan import QUARTILES, plan
+from trainer.recordings.recording import AXES
+
+
+@dataclass(frozen=True)
+class Cost:
+    cycles: int
+    """In the worst window."""
+    flash_bytes: int
+    ram_bytes: int
+
+    def within(self, budget: "Cost") -> bool:
+        return (
+            self.cycles <= budget.cycles
+            and self.flash_bytes <= budget.flash_bytes
+            and self.ram_bytes <= budget.ram_bytes
+        )
+
+
+# 0.5 ms at 64 MHz.
+BUDGET = Cost(cycles=32_000, flash_bytes=16 * 1024, ram_bytes=4 * 1024)
+# Input, cue, self-test, stack, and a full forest of 16 trees of depth 6.
+_BASE = Cost(cycles=2600, flash_bytes=7600, ram_bytes=400)
+# Per history: cycles per new sample, bytes per block, code.
+_SUMMARIES = {
+    "sum": (8, 4, 100),
+    "squares": (9, 8, 150),
+    "cubes": (11, 8, 150),
+    "fourths": (16, 16, 250),
+    "minimum": (10, 2, 100),
+    "maximum": (10, 2, 100),
+}
+# Cycles of a feature's own arithmetic, beyond its terms.
+_FEATURE_CYCLES = {"skewness": 500, "kurtosis": 700}
+_OTHER_FEATURE_CYCLES = 150
+
+
+def estimate(features: Sequence[Feature], step: int, rate_hz: int) -> Cost:
+    needs = plan(features, step, rate_hz)
+    cycles, flash, ram = _BASE.cycles, _BASE.flash_bytes, _BASE.ram_bytes
+    for feature in features:
+        cycles += _FEATURE_CYCLES.get(feature.kind, _OTHER_FEATURE_CYCLES)
+        flash += 100
+        ram += 2
+    for channel in needs.channels:
+        cycles += step * (36 if channel in AXES else 60)
+        ram += 2 * step + 12
+    for (_, what), blocks in needs.histories.items():
+        if what in _SUMMARIES:
+            per_sample, size, code = _SUMMARIES[what]
+        else:
+            per_sample, size, code = (10 if what == "recent" else 100), 2 * step, 150
+        cycles += step * per_sample + 20 * blocks
+        flash += code
+        ram += blocks * size + 2
+    for (_, n), terms in needs.terms.items():
+        blocks = n // step
+        quartiles = sum(term in QUARTILES for term in terms)
+        cycles += 10 * blocks * len(terms) + quartiles * step * (16 * blocks + 20)
+        cycles += 12 * n * ("crossings" in terms)
+        ram += quartiles * (2 * blocks + 2)
+    for (_, n), bins in needs.spectra.items():
+        passes = n // 8 + 1 if bins.start == 0 else len(bins)
+        cycles += passes * (10 * step + 40) + len(bins) * 40 + 10 * step
+        flash += 3 * n
+        ram += 8 * len(bins) + 2
+    return Cost(cycles, flash, ram + 4 * step)

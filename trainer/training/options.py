@@ -1,0 +1,114 @@
+"""The choices that shape a model. Messages name each by its command-line flag."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, with_config
+
+from trainer.errors import FogkitError
+from trainer.features.feature import Feature, split_name
+from trainer.model import limits
+from trainer.model.forest import LEAF_TOTAL
+from trainer.model.policy import Policy
+
+PRESETS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "paper": {
+        "windows_s": (5.0,),
+        "pre_freeze_s": 5.0,
+        "label_rule": "majority",
+        "balance": "smote",
+        "top_k": 10,
+    },
+}
+_Seconds = Annotated[float, Field(ge=0, le=600)]
+
+
+@with_config(ConfigDict(extra="forbid", allow_inf_nan=False))
+@dataclass(frozen=True)
+class Options:
+    model_rate_hz: Annotated[int, Field(ge=limits.RATES_HZ[0], le=limits.RATES_HZ[-1])] = 64
+    windows_s: Annotated[tuple[_Seconds, ...], Field(min_length=1, max_length=16)] = (1.0, 2.0, 4.0)
+    step_s: _Seconds = 0.5
+    pre_freeze_s: _Seconds = 2.0
+    label_rule: Literal["last", "majority"] = "last"
+    gyroscope: bool = True
+    top_k: Annotated[int, Field(ge=1)] | None = None
+    """None takes the best features that fit the chip budget."""
+    features: Annotated[tuple[str, ...], Field(max_length=limits.MAX_FEATURES)] = ()
+    balance: Literal["weights", "smote", "none"] = "weights"
+    trees: Annotated[int, Field(ge=1, le=limits.MAX_TREES)] = 16
+    depth: Annotated[int, Field(ge=1, le=limits.MAX_DEPTH)] = 6
+    threshold: Annotated[float, Field(gt=0, le=1)] = 0.6
+    confirm: Annotated[int, Field(ge=1, le=limits.MAX_POLICY_WINDOWS)] = 1
+    hold_s: _Seconds = 1.0
+    seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+
+    @property
+    def step(self) -> int:
+        samples = self.step_s * self.model_rate_hz
+        if samples_are_whole(samples) and round(samples) in limits.STEPS:
+            return round(samples)
+        nearest = min(limits.STEPS, key=lambda step: abs(step - samples)) / self.model_rate_hz
+        raise FogkitError(
+            f"--step {self.step_s:g} is {samples:g} samples at {self.model_rate_hz} Hz, and a step must be "
+            f"a multiple of 4 samples, {limits.STEPS[-1]} at most. The nearest is --step {nearest:g}."
+        )
+
+    def _window(self, seconds: float, flag: str) -> int:
+        samples, longest_s = seconds * self.model_rate_hz, limits.MAX_WINDOW / self.model_rate_hz
+        if not limits.MIN_WINDOW_S <= seconds <= longest_s:
+            raise FogkitError(
+                f"{flag}: a window of {seconds:g} s is out of range. "
+                f"Choose from {limits.MIN_WINDOW_S:g} to {longest_s:g} s."
+            )
+        if not samples_are_whole(samples) or round(samples) % self.step:
+            raise FogkitError(
+                f"{flag}: a window of {seconds:g} s is not a whole number of {self.step_s:g} s steps. "
+                "Change the window or --step."
+            )
+        return round(samples)
+
+    @property
+    def named_features(self) -> tuple[Feature, ...]:
+        named = []
+        for name in self.features:
+            channel, kind, seconds = split_name(name)
+            if seconds is None and len(set(self.windows_s)) > 1:
+                raise FogkitError(f"--features: {name!r} needs a window. Write it as {name}@2s.")
+            window = self._window(self.windows_s[0] if seconds is None else seconds, "--features")
+            named.append(Feature(kind, channel, window))
+        return tuple(dict.fromkeys(named))
+
+    @property
+    def windows(self) -> tuple[int, ...]:
+        """In samples. Named features bring their own."""
+        named = {feature.window for feature in self.named_features}
+        return tuple(sorted(named or {self._window(seconds, "--windows") for seconds in self.windows_s}))
+
+    @property
+    def policy(self) -> Policy:
+        threshold = max(1, round(self.threshold * LEAF_TOTAL * self.trees))
+        return Policy(threshold, self.confirm, round(self.hold_s * self.model_rate_hz / self.step))
+
+
+def samples_are_whole(samples: float) -> bool:
+    """Allows for seconds written to six digits."""
+    return abs(samples - round(samples)) < 0.01
+
+
+def make_options(preset: str = "default", **given: Any) -> Options:
+    """The preset, with the given values on top. None stands for not given."""
+    if preset not in PRESETS:
+        raise FogkitError(f"--preset {preset!r} is unknown. Choose one of {', '.join(PRESETS)}.")
+    given = {name: value for name, value in given.items() if value is not None}
+    if given.get("features") and "top_k" in given:
+        raise FogkitError("--features names the features and --top-k selects them. Give one of the two.")
+    try:
+        options = TypeAdapter(Options).validate_python(PRESETS[preset] | given)
+    except ValidationError as error:
+        first = error.errors()[0]
+        flag = "--" + str(first["loc"][0]).removesuffix("_s").removesuffix("_hz").replace("_", "-")
+        raise FogkitError(f"{flag} cannot be {first['input']!r}. {first['msg']}.") from None
+    _ = options.windows  # Raises now, before any file is read, if the windows and the step do not agree.
+    return options
