@@ -1,0 +1,65 @@
+"""A model as two self-contained C files."""
+
+import re
+from dataclasses import dataclass
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from codegen.forest_table import forest_table
+from codegen.library import kernels_for
+from codegen.self_test import self_test
+from codegen.wiring import Wiring
+from trainer.errors import FogkitError
+from trainer.model.file import Model
+
+DEFAULT_PREFIX = "fog"
+_TEMPLATES = Environment(
+    loader=PackageLoader("codegen"),
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    keep_trailing_newline=True,
+)
+
+
+@dataclass(frozen=True)
+class Sources:
+    prefix: str
+    header: str
+    source: str
+
+    @property
+    def files(self) -> dict[str, str]:
+        return dict(zip(file_names(self.prefix), (self.header, self.source), strict=True))
+
+
+def file_names(prefix: str) -> tuple[str, str]:
+    """The header's and the source's."""
+    if not re.fullmatch(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", prefix) or len(prefix) > 32:
+        raise FogkitError(
+            f"--prefix {prefix!r} cannot begin a C name. Use up to 32 lower-case letters, digits and "
+            "single underscores, starting with a letter, such as left_ankle."
+        )
+    return f"{prefix}_model.h", f"{prefix}_model.c"
+
+
+def with_prefix(code: str, prefix: str) -> str:
+    return re.sub(r"\b(fog|FOG)_", lambda match: (prefix if match[1] == "fog" else prefix.upper()) + "_", code)
+
+
+def generate(model: Model, prefix: str = DEFAULT_PREFIX) -> Sources:
+    file_names(prefix)
+    detector = model.detector
+    wiring = Wiring(detector)
+    forest = forest_table(detector.trees, [feature.symbol for feature in wiring.features])
+    values = {
+        "hash": model.hash,
+        "simulated": model.provenance.simulated,
+        "detector": detector,
+        "wiring": wiring,
+        "forest": forest,
+        "self_test": self_test(detector, forest.words),
+    }
+    template = _TEMPLATES.get_template("model.c.j2")
+    source = template.render(values, kernels=kernels_for(template.render(values, kernels="")))
+    header = _TEMPLATES.get_template("model.h.j2").render(values)
+    return Sources(prefix, with_prefix(header, prefix), with_prefix(source, prefix))

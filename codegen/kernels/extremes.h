@@ -1,0 +1,59 @@
+/* Minima and maxima, from one of each per block. */
+#pragma once
+#include "constants.h"
+
+/* Ages a history by one block. */
+static void fog_prepend_i16(int16_t *history, unsigned depth, int16_t value) {
+    while (--depth) {
+        history[depth] = history[depth - 1];
+    }
+    history[0] = value;
+}
+
+/* The least of count > 0 values. */
+static int16_t fog_least(const int16_t *values, unsigned count) {
+    int least = INT16_MAX;
+    for (const int16_t *end = values + count; values != end; values++) {
+        least = *values < least ? *values : least;
+    }
+    return (int16_t)least;
+}
+
+/* The greatest of count > 0 values. */
+static int16_t fog_greatest(const int16_t *values, unsigned count) {
+    int greatest = INT16_MIN;
+    for (const int16_t *end = values + count; values != end; values++) {
+        greatest = *values > greatest ? *values : greatest;
+    }
+    return (int16_t)greatest;
+}
+
+/* Adds a block's minimum to a history of `depth` blocks. */
+static void fog_track_minimum(int16_t *history, unsigned depth, const int16_t *block) {
+    fog_prepend_i16(history, depth, fog_least(block, FOG_STEP));
+}
+
+/* Adds a block's maximum to a history of `depth` blocks. */
+static void fog_track_maximum(int16_t *history, unsigned depth, const int16_t *block) {
+    fog_prepend_i16(history, depth, fog_greatest(block, FOG_STEP));
+}
+
+/* A width, which can reach 65535, saturated to int16. */
+static int16_t fog_width_i16(int32_t width) {
+    return (int16_t)(width < INT16_MAX ? width : INT16_MAX);
+}
+
+/* In counts. */
+static int16_t fog_feature_min(int16_t minimum) {
+    return minimum;
+}
+
+/* In counts. */
+static int16_t fog_feature_max(int16_t maximum) {
+    return maximum;
+}
+
+/* In counts. */
+static int16_t fog_feature_peak_to_peak(int16_t minimum, int16_t maximum) {
+    return fog_width_i16((int32_t)maximum - minimum);
+}

@@ -1,0 +1,12 @@
+/* The model alone. Everything that the header offers counts as flash. */
+ENTRY(fog_push)
+SECTIONS
+{
+    .flash 0x1000 : {
+        KEEP(*(.text.fog_init .text.fog_push .text.fog_self_test .text.fog_model_hash))
+        *(.text .text.* .rodata .rodata.*)
+    }
+    .layout : { KEEP(*(.layout)) }
+    .ram 0x20000000 (NOLOAD) : { KEEP(*(.bss.chip_state .bss.chip_result)) *(.bss .bss.* .data .data.*) }
+    /DISCARD/ : { *(.ARM.exidx* .ARM.extab*) }
+}

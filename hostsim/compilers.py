@@ -1,0 +1,91 @@
+"""Finds and runs C compilers: the system's if there is one, else the ziglang wheel."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from trainer.errors import FogkitError
+
+TARGETS = ("cortex-m0", "cortex-m4")
+OPTIMISE = "-O2"
+_ZIG = (sys.executable, "-m", "ziglang", "cc")
+_CHIP_FLAGS = ("-std=c99", OPTIMISE, "-ffreestanding", "-ffunction-sections", "-fdata-sections")
+
+
+@dataclass(frozen=True)
+class Compiler:
+    name: str
+    command: tuple[str, ...]
+    libraries: tuple[str, ...] = ()
+
+    def run(self, arguments: Sequence[str], folder: Path) -> None:
+        command = [*self.command, *arguments, *self.libraries]
+        try:
+            done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+            lines = done.stderr.splitlines() or [f"exit status {done.returncode}"]
+            problem = done.returncode and next((line for line in lines if "error" in line), lines[0])
+        except OSError as error:
+            problem = str(error)
+        if problem:
+            remedy = "reinstall ziglang" if self.name.startswith("zig") else "set FOGKIT_COMPILER=zig"
+            raise FogkitError(
+                f"{self.name} could not compile the model: {problem.strip()}. "
+                f"If the C was edited, export it again; otherwise {remedy}."
+            )
+
+
+def _system(program: str) -> str | None:
+    choice = os.environ.get("FOGKIT_COMPILER") or "auto"
+    if choice not in ("auto", "zig"):
+        raise FogkitError(f"FOGKIT_COMPILER is {choice!r}. Set it to auto or zig, or unset it.")
+    found = shutil.which(program) if choice == "auto" else None
+    return found and str(Path(found).absolute())
+
+
+def host_compiler() -> Compiler:
+    if cc := _system("cc"):
+        return Compiler("cc", (cc,))
+    return Compiler(f"zig cc {version('ziglang')}", _ZIG)
+
+
+def chip_compiler(target: str) -> Compiler:
+    """With every flag that the profile's figures depend on."""
+    if target not in TARGETS:
+        raise FogkitError(f"--target {target!r} is unknown. Choose one of {', '.join(TARGETS)}.")
+    if gcc := _system("arm-none-eabi-gcc"):
+        release = subprocess.run([gcc, "-dumpversion"], capture_output=True, text=True).stdout.strip()
+        command = (gcc, f"-mcpu={target}", "-mthumb", "-mfloat-abi=soft", *_CHIP_FLAGS, "-nostdlib")
+        return Compiler(f"arm-none-eabi-gcc {release} {OPTIMISE}", command, ("-lgcc",))
+    chip = ("-target", "thumb-freestanding-eabi", f"-mcpu={target.replace('-', '_')}")
+    # Unlike gcc, zig keeps frame pointers and unwind tables unless told not to.
+    lean = ("-fomit-frame-pointer", "-fno-unwind-tables", "-fno-asynchronous-unwind-tables")
+    return Compiler(f"zig cc {version('ziglang')} {OPTIMISE}", (*_ZIG, *chip, *_CHIP_FLAGS, *lean))
+
+
+def bundled(name: str) -> str:
+    """The text of a file in c/."""
+    return files("hostsim").joinpath("c", name).read_text(encoding="utf-8")
+
+
+@contextmanager
+def scratch(contents: Mapping[str, str]) -> Iterator[Path]:
+    """A temporary folder with these files in it."""
+    with TemporaryDirectory(prefix="fogkit-", ignore_cleanup_errors=True) as name:
+        for file, text in contents.items():
+            Path(name, file).write_text(text, encoding="utf-8")
+        yield Path(name)
+
+
+def shared_library(folder: Path, sources: Sequence[str]) -> Path:
+    library = folder / ("model.dll" if sys.platform == "win32" else "model.so")
+    flags = ["-std=c99", OPTIMISE, "-shared", "-fPIC"]
+    host_compiler().run([*flags, *sources, "-o", library.name], folder)
+    return library

@@ -1,0 +1,46 @@
+"""Cycles per instruction, from the instruction tables of Arm's Technical Reference Manuals.
+
+Cortex-M0 r0p0 (DDI 0432) with the one-cycle multiplier, and Cortex-M4 r0p1 (100166); memory has no
+wait states. docs/verification.md lists the rules.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from capstone import CS_ARCH_ARM, CS_MODE_MCLASS, CS_MODE_THUMB, Cs, arm
+
+# Cycles to refill the pipeline after a taken branch. On the M4 it is 1 to 3; this is the middle.
+REFILL = 2
+
+_LOADS = {"ldr", "ldrb", "ldrh", "ldrsb", "ldrsh"}
+_STORES = {"str", "strb", "strh"}
+_MULTIPLE = {"ldm", "ldmdb", "stm", "stmdb"}
+
+
+def instruction_cycles(code: bytes, address: int, target: str) -> Iterator[tuple[int, int]]:
+    """Each instruction's address and cycles, without the refill that a taken branch adds."""
+    disassembler = Cs(CS_ARCH_ARM, CS_MODE_THUMB | CS_MODE_MCLASS)
+    disassembler.detail = True
+    previous = None
+    for instruction in disassembler.disasm(code, address):
+        name = instruction.insn_name()
+        if name in ("push", "pop"):
+            cycles = 1 + len(instruction.operands)
+        elif name in _MULTIPLE:
+            cycles = len(instruction.operands)  # The base register stands in for the extra cycle.
+        elif name in _LOADS | _STORES:
+            cycles = 1 if target == "cortex-m4" and _pipelines(previous, instruction) else 2
+        elif target == "cortex-m0":
+            cycles = 2 if name == "bl" else 1
+        else:
+            cycles = {"ldrd": 3, "strd": 3, "sdiv": 12, "udiv": 12, "tbb": 2, "tbh": 2}.get(name, 1)
+        yield instruction.address, cycles
+        previous = instruction
+
+
+def _pipelines(previous: Any, access: Any) -> bool:
+    """Whether a load or store follows a load that did not produce its address."""
+    if previous is None or previous.insn_name() not in _LOADS:
+        return False
+    address = next(operand.mem for operand in access.operands if operand.type == arm.ARM_OP_MEM)
+    return previous.operands[0].reg not in (arm.ARM_REG_PC, address.base, address.index)
