@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -32,6 +33,17 @@ class Sources:
         return dict(zip(file_names(self.prefix), (self.header, self.source), strict=True))
 
 
+def read_sources(folder: Path, prefix: str) -> Sources:
+    """C that was exported earlier, as it is now."""
+    try:
+        header, source = ((folder / name).read_text("utf-8", "replace") for name in file_names(prefix))
+    except OSError as error:
+        raise FogkitError(
+            f"Cannot read {error.filename}: {error.strerror}. Give the exported folder, and its --prefix."
+        ) from None
+    return Sources(prefix, header, source)
+
+
 def file_names(prefix: str) -> tuple[str, str]:
     """The header's and the source's."""
     if not re.fullmatch(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", prefix) or len(prefix) > 32:
@@ -43,7 +55,9 @@ def file_names(prefix: str) -> tuple[str, str]:
 
 
 def with_prefix(code: str, prefix: str) -> str:
-    return re.sub(r"\b(fog|FOG)_", lambda match: (prefix if match[1] == "fog" else prefix.upper()) + "_", code)
+    return re.sub(
+        r"\b(fog|FOG)_", lambda match: (prefix if match[1] == "fog" else prefix.upper()) + "_", code
+    )
 
 
 def generate(model: Model, prefix: str = DEFAULT_PREFIX) -> Sources:

@@ -44,7 +44,10 @@ def term_declarations(plan: Plan, channel: str, n: int, step: int, rate_hz: int)
             name: (c_type, f"{kernel}(state->{channel}_{name}, {n // step})")
             for name, (_, _, c_type, kernel) in SUMMARY_FORMS.items()
         },
-        **{name: ("int32_t", f"fog_quartile_q2({cut_arguments(channel, n, name, step)})") for name in QUARTILES},
+        **{
+            name: ("int32_t", f"fog_quartile_q2({cut_arguments(channel, n, name, step)})")
+            for name in QUARTILES
+        },
         "spread": ("uint64_t", f"fog_spread({n}, sum, squares)"),
         "crossings": ("int16_t", f"fog_crossings(&recent, {n}, sum)"),
         "locomotor_power": ("uint64_t", f"fog_band_power({at(locomotor)}, {len(locomotor)})"),

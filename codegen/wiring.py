@@ -51,7 +51,10 @@ class Wiring:
         self.stages = {name: lines for name, lines in stages.items() if lines}
         self.windows = self._windows()
         self.twiddles = self._twiddles()
-        counters = [("uint32_t", "cue_remaining"), *(("uint16_t", n) for n in ("cue_streak", "filled", "steps"))]
+        counters = [
+            ("uint32_t", "cue_remaining"),
+            *(("uint16_t", n) for n in ("cue_streak", "filled", "steps")),
+        ]
         # Widest first, so that there is no padding between members.
         members = sorted([*counters, *self._members], key=lambda member: -int(member[0][-4:-2]))
         self.state = [f"{c_type} {name}" for c_type, name in members]
@@ -97,7 +100,9 @@ class Wiring:
             history = f"{self._keep(c_type, name, per_block * blocks)}, {blocks}"
         else:
             size = blocks * self._detector.step
-            history = f"{self._keep('int16_t', name, size)}, {size}, {self._keep('uint16_t', f'{name}_newest')}"
+            history = (
+                f"{self._keep('int16_t', name, size)}, {size}, {self._keep('uint16_t', f'{name}_newest')}"
+            )
         return f"fog_track_{what}({history}, {self._block[channel]});"
 
     def _history(self) -> list[str]:
@@ -106,7 +111,11 @@ class Wiring:
     def _quartiles(self) -> list[str]:
         lines, step = [], self._detector.step
         for channel in (channel for channel, what in self._plan.histories if what == "sorted"):
-            lines += [self._track(channel, "sorted"), "{", f"    {ring_view(self._plan, channel, 'sorted', step)}"]
+            lines += [
+                self._track(channel, "sorted"),
+                "{",
+                f"    {ring_view(self._plan, channel, 'sorted', step)}",
+            ]
             for (owner, n), terms in self._plan.terms.items():
                 for quartile in (term for term in terms if owner == channel and term in QUARTILES):
                     self._keep("int16_t", f"{channel}_{n}_{quartile}", n // step + 1)
@@ -131,6 +140,6 @@ class Wiring:
             strides[n] = max(strides.get(n, 0), kept[-1] if kept.start else n // 8)
         tables = {}
         for n, stride in sorted(strides.items()):
-            pairs = np.column_stack(spectrum.twiddles(n))[np.arange(n + 3 * stride) % n]
+            pairs = np.column_stack(spectrum.twiddles(n))[np.arange(n + 4 * stride) % n]
             tables[n] = [row.rstrip(",") for row in textwrap.wrap(", ".join(map(str, pairs.ravel())), 94)]
         return tables

@@ -1,1 +1,37 @@
+"""From one patient's ankle recordings to verified fixed-point C that cues freezing of gait.
 
+The names in `__all__` are the whole Python interface. For research: this is not a medical device.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from trainer.errors import FogkitError
+
+if TYPE_CHECKING:
+    from fogkit.api import build, demo, evaluate, export, inspect, predict, profile, train, verify
+
+__all__ = [
+    "FogkitError",
+    "build",
+    "demo",
+    "evaluate",
+    "export",
+    "inspect",
+    "predict",
+    "profile",
+    "train",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Loads the steps on first use, so that `fogkit --help` does not wait for SciPy."""
+    if name not in __all__:
+        raise AttributeError(f"module 'fogkit' has no attribute {name!r}")
+    from fogkit import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -65,8 +65,8 @@ def chip_compiler(target: str) -> Compiler:
         command = (gcc, f"-mcpu={target}", "-mthumb", "-mfloat-abi=soft", *_CHIP_FLAGS, "-nostdlib")
         return Compiler(f"arm-none-eabi-gcc {release} {OPTIMISE}", command, ("-lgcc",))
     chip = ("-target", "thumb-freestanding-eabi", f"-mcpu={target.replace('-', '_')}")
-    # Unlike gcc, zig keeps frame pointers and unwind tables unless told not to.
-    lean = ("-fomit-frame-pointer", "-fno-unwind-tables", "-fno-asynchronous-unwind-tables")
+    # Unlike gcc, zig keeps frame pointers and unrolls loops unless told not to.
+    lean = ("-fomit-frame-pointer", "-fno-unroll-loops")
     return Compiler(f"zig cc {version('ziglang')} {OPTIMISE}", (*_ZIG, *chip, *_CHIP_FLAGS, *lean))
 
 

@@ -12,6 +12,7 @@ from hostsim.compilers import bundled, scratch, shared_library
 from trainer.arrays import Ints
 from trainer.errors import FogkitError
 from trainer.model.detector import Detector, Trace
+from trainer.model.file import Model
 from trainer.model.forest import CLASSES
 
 _DECLARATIONS = """
@@ -30,16 +31,15 @@ def make_trace(detector: Detector, blocks: Ints, rows: Ints) -> Trace:
 
 
 class HostModel:
-    def __init__(self, detector: Detector, ffi: Any, library: Any) -> None:
+    def __init__(self, model: Model, ffi: Any, library: Any) -> None:
+        detector = model.detector
         self._detector, self._ffi, self._library = detector, ffi, library
+        if (found := ffi.string(library.recorder_model_hash()).decode(errors="replace")) != model.hash:
+            raise FogkitError(f"The C is of model {found}, not of model {model.hash}. Export it again.")
         shape = ffi.new("int32_t[4]")
         library.recorder_shape(shape)
         if list(shape) != [detector.axes, detector.step, len(detector.channels), len(detector.features)]:
             raise FogkitError("The C has other inputs or features than the model. Export it again.")
-
-    @property
-    def hash(self) -> str:
-        return str(self._ffi.string(self._library.recorder_model_hash()), errors="replace")
 
     def self_test(self) -> bool:
         return bool(self._library.recorder_self_test())
@@ -63,13 +63,13 @@ class HostModel:
 
 
 @contextmanager
-def on_host(detector: Detector, sources: Sources) -> Iterator[HostModel]:
+def on_host(model: Model, sources: Sources) -> Iterator[HostModel]:
     recorder = with_prefix(bundled("recorder.c"), sources.prefix)
     with scratch({**sources.files, "recorder.c": recorder}) as folder:
         ffi = FFI()
         ffi.cdef(_DECLARATIONS)
         library = ffi.dlopen(str(shared_library(folder, [file_names(sources.prefix)[1], "recorder.c"])))
         try:
-            yield HostModel(detector, ffi, library)
+            yield HostModel(model, ffi, library)
         finally:
             ffi.dlclose(library)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hostsim.compare import Comparison, compare
+from hostsim.compare import compare
 from hostsim.emulator.chip import Chip, StepCost
 from hostsim.emulator.image import build_image
 from hostsim.emulator.meter import STAGES, metering
+from hostsim.verification import Verification
 from trainer.model.file import Model
 from trainer.recordings.segments import Segment
 
@@ -22,12 +23,9 @@ METHOD = (
 
 
 @dataclass(frozen=True)
-class Profile(Comparison):
+class Profile(Verification):
     """Cycles and instructions are per window, with the work on all of its new samples."""
 
-    self_test: bool
-    target: str
-    compiler: str
     cycles_mean: float
     cycles_max: int
     instructions_mean: float
@@ -48,7 +46,9 @@ def profile(model: Model, segments: Sequence[Segment], target: str) -> Profile:
     log.info("Running every window on an emulated %s", target)
     with metering(chip.engine, image, target) as meter:
         self_test = chip.self_test()
-        found = compare(model.detector, segments, lambda samples: chip.run(samples, meter, costs, stage_cycles))
+        found = compare(
+            model.detector, segments, lambda samples: chip.run(samples, meter, costs, stage_cycles)
+        )
     shares = zip(STAGES, (stage_cycles / stage_cycles.sum()).tolist(), strict=True)
     return Profile(
         **vars(found),

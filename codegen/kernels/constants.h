@@ -20,5 +20,6 @@
 #define FOG_CUE_CONFIRM 1
 #define FOG_CUE_HOLD 2
 #define FOG_AXES 3
+#define FOG_NOINLINE
 
 typedef uint16_t fog_word;

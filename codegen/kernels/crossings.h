@@ -5,7 +5,7 @@
 
 /* How many neighbouring samples lie on different sides of the mean. The mean moves with each step,
  * so this is the one quantity that has to read the whole window. */
-static int16_t fog_crossings(const fog_ring *ring, unsigned n, int32_t sum) {
+static FOG_NOINLINE int16_t fog_crossings(const fog_ring *ring, unsigned n, int32_t sum) {
     const int32_t level = fog_floor_divide(sum, n);
     uint32_t count = 0, last = (uint32_t)(level - fog_ring_block(ring, 0)[FOG_STEP - 1]);
     for (unsigned age = 0; age < n; age += FOG_STEP) {

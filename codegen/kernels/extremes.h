@@ -11,7 +11,7 @@ static void fog_prepend_i16(int16_t *history, unsigned depth, int16_t value) {
 }
 
 /* The least of count > 0 values. */
-static int16_t fog_least(const int16_t *values, unsigned count) {
+static FOG_NOINLINE int16_t fog_least(const int16_t *values, unsigned count) {
     int least = INT16_MAX;
     for (const int16_t *end = values + count; values != end; values++) {
         least = *values < least ? *values : least;
@@ -20,7 +20,7 @@ static int16_t fog_least(const int16_t *values, unsigned count) {
 }
 
 /* The greatest of count > 0 values. */
-static int16_t fog_greatest(const int16_t *values, unsigned count) {
+static FOG_NOINLINE int16_t fog_greatest(const int16_t *values, unsigned count) {
     int greatest = INT16_MIN;
     for (const int16_t *end = values + count; values != end; values++) {
         greatest = *values > greatest ? *values : greatest;

@@ -5,7 +5,7 @@
 /* Third-order Butterworth low-pass over one block, in place. `memory` holds the last three inputs,
  * then the last three outputs; on the first block it starts at rest. The coefficients' magnitudes
  * add up to less than 2^16, so the sum fits 32 bits for any input. */
-static void fog_lowpass(int16_t *block, int16_t *memory, bool first) {
+static FOG_NOINLINE void fog_lowpass(int16_t *block, int16_t *memory, bool first) {
     if (first) {
         for (unsigned i = 0; i < 6; i++) {
             memory[i] = block[0];
@@ -18,8 +18,9 @@ static void fog_lowpass(int16_t *block, int16_t *memory, bool first) {
         int32_t y = (FOG_LOWPASS_GAIN * (x + x3 + 3 * (x1 + x2)) - FOG_LOWPASS_A1 * y1 -
                      FOG_LOWPASS_A2 * y2 - FOG_LOWPASS_A3 * y3 + (1 << (FOG_LOWPASS_SHIFT - 1))) >>
                     FOG_LOWPASS_SHIFT;
-        y = y < INT16_MIN ? INT16_MIN : y;
-        y = y > INT16_MAX ? INT16_MAX : y;
+        if ((uint32_t)(y - INT16_MIN) > UINT16_MAX) {
+            y = y < 0 ? INT16_MIN : INT16_MAX;
+        }
         block[i] = (int16_t)y;
         x3 = x2;
         x2 = x1;

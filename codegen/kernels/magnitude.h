@@ -32,7 +32,8 @@ static int16_t fog_root_i16(uint32_t v) {
 }
 
 /* One block of magnitudes. Each square is at most 2^30, so three fit 32 bits unsigned. */
-static void fog_magnitude(int16_t *block, const int16_t *x, const int16_t *y, const int16_t *z) {
+static FOG_NOINLINE void fog_magnitude(int16_t *block, const int16_t *x, const int16_t *y,
+                                       const int16_t *z) {
     for (unsigned i = 0; i < FOG_STEP; i++) {
         block[i] =
             fog_root_i16((uint32_t)((int32_t)x[i] * x[i]) + (uint32_t)((int32_t)y[i] * y[i]) +

@@ -4,7 +4,7 @@
 #include "wide.h"
 
 /* Adds a block's sum to a history of `depth` blocks. */
-static void fog_track_sum(int32_t *history, unsigned depth, const int16_t *block) {
+static FOG_NOINLINE void fog_track_sum(int32_t *history, unsigned depth, const int16_t *block) {
     int32_t sum = 0;
     for (unsigned i = 0; i < FOG_STEP; i += 4) {
         sum += (int32_t)block[i] + block[i + 1] + block[i + 2] + block[i + 3];
@@ -16,7 +16,7 @@ static void fog_track_sum(int32_t *history, unsigned depth, const int16_t *block
 }
 
 /* At most 2^25. */
-static int32_t fog_window_sum(const int32_t *history, unsigned blocks) {
+static FOG_NOINLINE int32_t fog_window_sum(const int32_t *history, unsigned blocks) {
     int32_t sum = 0;
     while (blocks--) {
         sum += history[blocks];
@@ -33,7 +33,7 @@ static void fog_prepend_i64(int64_t *history, unsigned depth, int64_t value) {
 }
 
 /* Each square is at most 2^30, so two are added in 32 bits. */
-static void fog_track_squares(int64_t *history, unsigned depth, const int16_t *block) {
+static FOG_NOINLINE void fog_track_squares(int64_t *history, unsigned depth, const int16_t *block) {
     int64_t sum = 0;
     for (unsigned i = 0; i < FOG_STEP; i += 2) {
         const int32_t a = block[i], b = block[i + 1];
@@ -43,7 +43,7 @@ static void fog_track_squares(int64_t *history, unsigned depth, const int16_t *b
 }
 
 /* Each cube is at most 2^45. */
-static void fog_track_cubes(int64_t *history, unsigned depth, const int16_t *block) {
+static FOG_NOINLINE void fog_track_cubes(int64_t *history, unsigned depth, const int16_t *block) {
     int64_t sum = 0;
     for (unsigned i = 0; i < FOG_STEP; i += 2) {
         const int32_t a = block[i], b = block[i + 1];
@@ -53,7 +53,7 @@ static void fog_track_cubes(int64_t *history, unsigned depth, const int16_t *blo
 }
 
 /* At most 2^40 for squares and 2^55 for cubes. */
-static int64_t fog_window_i64(const int64_t *history, unsigned blocks) {
+static FOG_NOINLINE int64_t fog_window_i64(const int64_t *history, unsigned blocks) {
     int64_t sum = 0;
     while (blocks--) {
         sum += history[blocks];
@@ -63,7 +63,8 @@ static int64_t fog_window_i64(const int64_t *history, unsigned blocks) {
 
 /* Each fourth power is at most 2^60, so two are added in 64 bits. A block's sum takes two entries
  * of the history: the low half, then the high half. */
-static void fog_track_fourths(uint64_t *history, unsigned depth, const int16_t *block) {
+static FOG_NOINLINE void fog_track_fourths(uint64_t *history, unsigned depth,
+                                           const int16_t *block) {
     uint64_t low = 0;
     uint32_t high = 0;
     for (unsigned i = 0; i < FOG_STEP; i += 2) {
@@ -81,7 +82,7 @@ static void fog_track_fourths(uint64_t *history, unsigned depth, const int16_t *
 }
 
 /* At most 2^70. */
-static fog_wide fog_window_fourths(const uint64_t *history, unsigned blocks) {
+static FOG_NOINLINE fog_wide fog_window_fourths(const uint64_t *history, unsigned blocks) {
     fog_wide sum = {0, 0};
     for (; blocks; blocks--, history += 2) {
         sum.low += history[0];
@@ -131,8 +132,8 @@ static int16_t fog_feature_spectral_energy(uint32_t n, int64_t squares) {
 
 /* n^3 times the third central moment (below 2^76) over spread^1.5, as a signed log code:
  * n^2 cubes - sum (3 n squares - 2 sum^2). */
-static int16_t fog_feature_skewness(uint32_t n, int32_t sum, int64_t squares, int64_t cubes,
-                                    uint64_t spread) {
+static FOG_NOINLINE int16_t fog_feature_skewness(uint32_t n, int32_t sum, int64_t squares,
+                                                 int64_t cubes, uint64_t spread) {
     const int64_t inner = 2 * (int64_t)spread + squares * n;
     fog_wide moment = fog_widen(cubes), rest = fog_widen(sum < 0 ? -inner : inner);
     fog_wide_scale(&moment, n * n);
@@ -144,8 +145,8 @@ static int16_t fog_feature_skewness(uint32_t n, int32_t sum, int64_t squares, in
 /* n^4 times the fourth central moment (below 2^101) over spread^2, as a log code:
  * n^3 fourths - sum (4 n^2 cubes - sum (6 n squares - 3 sum^2)).
  * Mirroring the signal leaves it unchanged, and makes the sum positive. */
-static int16_t fog_feature_kurtosis(uint32_t n, int32_t sum, int64_t squares, int64_t cubes,
-                                    fog_wide fourths, uint64_t spread) {
+static FOG_NOINLINE int16_t fog_feature_kurtosis(uint32_t n, int32_t sum, int64_t squares,
+                                                 int64_t cubes, fog_wide fourths, uint64_t spread) {
     const uint32_t size = (uint32_t)(sum < 0 ? -sum : sum);
     fog_wide inner = fog_widen(3 * ((int64_t)spread + squares * n));
     fog_wide outer = fog_widen(sum < 0 ? -cubes : cubes);

@@ -6,8 +6,8 @@
 #include "ring.h"
 
 /* Adds a block in rising order, by Shell sort. */
-static void fog_track_sorted(int16_t *samples, unsigned size, uint16_t *newest,
-                             const int16_t *block) {
+static FOG_NOINLINE void fog_track_sorted(int16_t *samples, unsigned size, uint16_t *newest,
+                                          const int16_t *block) {
     int16_t *sorted = fog_ring_advance(samples, size, newest);
     for (unsigned gap = FOG_STEP > 40 ? 13 : 4; gap; gap = gap == 13 ? 4 : gap / 4) {
         for (unsigned i = 0; i < FOG_STEP; i++) {
@@ -25,8 +25,8 @@ static void fog_track_sorted(int16_t *samples, unsigned size, uint16_t *newest,
 /* The nearest sample above (side 1) or below (side -1) the cut of quartile `which`; `owner` gets
  * its block. In block i, which * FOG_STEP / 4 + cut[i] samples lie below the cut, so all zeros is a
  * valid cut through a ring of zeros. */
-static int16_t fog_beside_cut(const int16_t *cut, unsigned blocks, int which, const fog_ring *ring,
-                              int side, unsigned *owner) {
+static FOG_NOINLINE int16_t fog_beside_cut(const int16_t *cut, unsigned blocks, int which,
+                                           const fog_ring *ring, int side, unsigned *owner) {
     const int start = which * (FOG_STEP / 4) - (side < 0);
     const int16_t *block = fog_ring_block(ring, 0), *end = ring->samples + ring->size;
     int32_t nearest = INT32_MAX;
@@ -45,7 +45,8 @@ static int16_t fog_beside_cut(const int16_t *cut, unsigned blocks, int which, co
 
 /* Moves a cut on, once the ring has its new block. cut[blocks] holds a value that lies on the cut.
  */
-static void fog_move_cut(int16_t *cut, unsigned blocks, int which, const fog_ring *ring) {
+static FOG_NOINLINE void fog_move_cut(int16_t *cut, unsigned blocks, int which,
+                                      const fog_ring *ring) {
     const int16_t *block = fog_ring_block(ring, 0);
     const int even = which * (FOG_STEP / 4), left = even + cut[blocks - 1];
     int below = left;

@@ -22,8 +22,8 @@ static int16_t *fog_ring_advance(int16_t *samples, unsigned size, uint16_t *newe
 }
 
 /* Adds a block as it is. */
-static void fog_track_recent(int16_t *samples, unsigned size, uint16_t *newest,
-                             const int16_t *block) {
+static FOG_NOINLINE void fog_track_recent(int16_t *samples, unsigned size, uint16_t *newest,
+                                          const int16_t *block) {
     int16_t *place = fog_ring_advance(samples, size, newest);
     for (unsigned i = 0; i < FOG_STEP; i += 2) {
         place[i] = block[i];

@@ -2,7 +2,7 @@
  * so a sample leaves with exactly what it brought, and the bins cannot drift. A bin is two int32:
  * twiddles are at most 2^16 / n, and below 2^7, so neither a window's sum nor a block's overflows.
  *
- * A twiddle table holds cosine, sine pairs for one period, and runs on for three strides more. */
+ * A twiddle table holds cosine, sine pairs for one period, and runs on for four strides more. */
 #pragma once
 #include "logcode.h"
 #include "ring.h"
@@ -22,22 +22,30 @@ static unsigned fog_window_change(int32_t *change, const int16_t *block, const f
 }
 
 /* Slides bins `first` to `last` <= n / 4 by one block. */
-static void fog_slide_band(int32_t *bins, unsigned first, unsigned last, const int8_t *twiddles,
-                           unsigned n, uint16_t *phase, const fog_ring *ring,
-                           const int16_t *block) {
+static FOG_NOINLINE void fog_slide_band(int32_t *bins, unsigned first, unsigned last,
+                                        const int8_t *twiddles, unsigned n, uint16_t *phase,
+                                        const fog_ring *ring, const int16_t *block) {
     int32_t change[FOG_STEP];
     const unsigned place = fog_window_change(change, block, ring, n, phase);
+    const int8_t *period_end = twiddles + 2 * n;
     unsigned start = (unsigned)((uint32_t)first * place % n);
     for (unsigned k = first; k <= last; k++, bins += 2) {
         int32_t real = bins[0], imaginary = bins[1];
-        unsigned at = start;
+        const int8_t *w = twiddles + 2 * start;
         for (const int32_t *x = change; x != change + FOG_STEP; x += 4) {
-            const int8_t *w0 = twiddles + 2 * at, *w1 = w0 + 2 * k, *w2 = w1 + 2 * k,
-                         *w3 = w2 + 2 * k;
-            real += x[0] * w0[0] + x[1] * w1[0] + x[2] * w2[0] + x[3] * w3[0];
-            imaginary += x[0] * w0[1] + x[1] * w1[1] + x[2] * w2[1] + x[3] * w3[1];
-            at += 4 * k;
-            at = at < n ? at : at - n;
+            real += x[0] * w[0];
+            imaginary += x[0] * w[1];
+            w += 2 * k;
+            real += x[1] * w[0];
+            imaginary += x[1] * w[1];
+            w += 2 * k;
+            real += x[2] * w[0];
+            imaginary += x[2] * w[1];
+            w += 2 * k;
+            real += x[3] * w[0];
+            imaginary += x[3] * w[1];
+            w += 2 * k;
+            w = w < period_end ? w : w - 2 * n;
         }
         bins[0] = real;
         bins[1] = imaginary;
@@ -55,43 +63,37 @@ static void fog_add_to_bin(int32_t *bins, unsigned k, int32_t real, int32_t imag
 /* Slides bins 0 to n / 2 by one block, with the multiplications of a quarter of them: the twiddles
  * of bins k, n/4 - k, n/4 + k and n/2 - k differ only by quarter turns that repeat every fourth
  * sample. Two of the four come out conjugated, which their power does not show. */
-static void fog_slide_all(int32_t *bins, const int8_t *twiddles, unsigned n, uint16_t *phase,
-                          const fog_ring *ring, const int16_t *block) {
+static FOG_NOINLINE void fog_slide_all(int32_t *bins, const int8_t *twiddles, unsigned n,
+                                       uint16_t *phase, const fog_ring *ring,
+                                       const int16_t *block) {
     int32_t change[FOG_STEP];
     const unsigned place = fog_window_change(change, block, ring, n, phase);
+    const int8_t *period_end = twiddles + 2 * n;
     unsigned start = 0;
     for (unsigned k = 0; 8 * k <= n; k++) {
-        int32_t real[4], imaginary[4];
-        for (unsigned i = 0; i < 4; i += 2) {
-            int32_t real0 = 0, imaginary0 = 0, real1 = 0, imaginary1 = 0;
-            const int8_t *table = twiddles + 2 * i * k;
-            unsigned at = start;
-            for (const int32_t *x = change; x != change + FOG_STEP; x += 4) {
-                const int8_t *w0 = table + 2 * at, *w1 = w0 + 2 * k;
-                real0 += x[i] * w0[0];
-                imaginary0 += x[i] * w0[1];
-                real1 += x[i + 1] * w1[0];
-                imaginary1 += x[i + 1] * w1[1];
-                at += 4 * k;
-                at = at < n ? at : at - n;
-            }
-            real[i] = real0;
-            imaginary[i] = imaginary0;
-            real[i + 1] = real1;
-            imaginary[i + 1] = imaginary1;
+        int32_t re0 = 0, im0 = 0, re1 = 0, im1 = 0, re2 = 0, im2 = 0, re3 = 0, im3 = 0;
+        const int8_t *w = twiddles + 2 * start;
+        for (const int32_t *x = change; x != change + FOG_STEP; x += 4) {
+            re0 += x[0] * w[0];
+            im0 += x[0] * w[1];
+            w += 2 * k;
+            re1 += x[1] * w[0];
+            im1 += x[1] * w[1];
+            w += 2 * k;
+            re2 += x[2] * w[0];
+            im2 += x[2] * w[1];
+            w += 2 * k;
+            re3 += x[3] * w[0];
+            im3 += x[3] * w[1];
+            w += 2 * k;
+            w = w < period_end ? w : w - 2 * n;
         }
-        int32_t a = real[0] + real[2], b = imaginary[0] + imaginary[2];
-        int32_t c = real[1] + real[3], d = imaginary[1] + imaginary[3];
-        fog_add_to_bin(bins, k, a + c, b + d);
-        fog_add_to_bin(bins, n / 2 - k, a - c, b - d);
+        fog_add_to_bin(bins, k, re0 + re2 + (re1 + re3), im0 + im2 + (im1 + im3));
+        fog_add_to_bin(bins, n / 2 - k, re0 + re2 - (re1 + re3), im0 + im2 - (im1 + im3));
         if (8 * k < n) {
-            a = real[0] - real[2];
-            b = imaginary[0] - imaginary[2];
-            c = real[1] - real[3];
-            d = imaginary[1] - imaginary[3];
-            fog_add_to_bin(bins, n / 4 + k, a - d, b + c);
+            fog_add_to_bin(bins, n / 4 + k, re0 - re2 - (im1 - im3), im0 - im2 + (re1 - re3));
             if (k > 0) {
-                fog_add_to_bin(bins, n / 4 - k, a + d, b - c);
+                fog_add_to_bin(bins, n / 4 - k, re0 - re2 + (im1 - im3), im0 - im2 - (re1 - re3));
             }
         }
         start += place;
@@ -105,7 +107,7 @@ static uint64_t fog_bin_power(const int32_t *bin) {
 }
 
 /* The power in `count` bins, which by Parseval's theorem also stays below 2^62. */
-static uint64_t fog_band_power(const int32_t *bins, unsigned count) {
+static FOG_NOINLINE uint64_t fog_band_power(const int32_t *bins, unsigned count) {
     uint64_t power = 0;
     for (; count; count--, bins += 2) {
         power += fog_bin_power(bins);
@@ -114,7 +116,7 @@ static uint64_t fog_band_power(const int32_t *bins, unsigned count) {
 }
 
 /* The strongest of `count` bins, numbered from `first`. A tie goes to the lowest. */
-static int16_t fog_peak_bin(const int32_t *bins, unsigned first, unsigned count) {
+static FOG_NOINLINE int16_t fog_peak_bin(const int32_t *bins, unsigned first, unsigned count) {
     uint64_t strongest = 0;
     unsigned peak = 0;
     for (unsigned i = 0; i < count; i++) {

@@ -28,7 +28,7 @@ static void fog_wide_subtract(fog_wide *wide, const fog_wide *other) {
 }
 
 /* The signed log code of wide / divisor, for |wide| < 2^104. */
-static int16_t fog_wide_ratio_code(const fog_wide *wide, int32_t divisor_log_q12) {
+static FOG_NOINLINE int16_t fog_wide_ratio_code(const fog_wide *wide, int32_t divisor_log_q12) {
     const bool negative = wide->high >> 63;
     const uint64_t low = negative ? ~wide->low + 1 : wide->low;
     const uint64_t high = negative ? ~wide->high + (low == 0) : wide->high;

@@ -1,1 +1,5 @@
+"""The command line."""
 
+from fogkit.cli.commands import main
+
+__all__ = ["main"]

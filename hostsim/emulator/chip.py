@@ -76,7 +76,7 @@ class Chip:
             engine.mem_write(_INPUT, samples[index * step : (index + 1) * step].astype("<i2").tobytes())
             meter.reset()
             self._call("push", self._state.start, _INPUT, step, self._result.start)
-            block.flat = np.frombuffer(engine.mem_read(self._state.start + block_at, block.nbytes), "<i2")
+            block.flat[:] = np.frombuffer(engine.mem_read(self._state.start + block_at, block.nbytes), "<i2")
             result = engine.mem_read(self._result.start, len(self._result))
             if result[ready_at]:
                 features = struct.unpack_from(f"<{len(detector.features)}h", result, features_at)

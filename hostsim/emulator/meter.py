@@ -59,7 +59,9 @@ def metering(engine: Uc, image: Image, target: str) -> Iterator[Meter]:
         function, data = (int(ffi.cast("uintptr_t", to)) for to in (library.meter_block, meter.counts))
         # Unicorn's Python class takes only Python hooks, so this goes to its C interface.
         everywhere = ctypes.c_uint64(1), ctypes.c_uint64(0)
-        if status := uclib.uc_hook_add(engine._uch, ctypes.byref(hook), UC_HOOK_BLOCK, function, data, *everywhere):
+        if status := uclib.uc_hook_add(
+            engine._uch, ctypes.byref(hook), UC_HOOK_BLOCK, function, data, *everywhere
+        ):
             raise UcError(status)
         try:
             yield meter

@@ -31,9 +31,12 @@ def make_folds(dataset: Dataset) -> tuple[str, list[Fold]]:
     folds = _folds(dataset, _stretches(dataset.labels == FREEZE))
     if all(_can_learn(dataset, fold.train) for fold in folds):
         return "stretches of time", folds
+    hint = " Short freezes win no majority: try --label-rule last." * (
+        dataset.options.label_rule == "majority"
+    )
     raise FogkitError(
         f"{dataset.name}: holding out any part leaves fewer than {MIN_EPISODES - 1} freezes, or no walking, "
-        "to learn from, so no honest result can be given. Add recordings with more of both."
+        f"to learn from, so no honest result can be given. Add recordings with more of both.{hint}"
     )
 
 

@@ -10,7 +10,7 @@ from trainer.arrays import Floats
 from trainer.evaluation.episodes import CueScores, score_cues
 from trainer.evaluation.folds import make_folds
 from trainer.model.forest import CLASSES, FREEZE, LEAF_TOTAL
-from trainer.model.policy import Cue, cue_spans
+from trainer.model.policy import Cue, Policy, cue_spans
 from trainer.recordings.recording import Recording
 from trainer.training.dataset import Dataset
 from trainer.training.fit import fit
@@ -48,11 +48,7 @@ def held_out(dataset: Dataset) -> HeldOut:
         log.info("Evaluating on held-out %s: fold %d of %d", split, number, len(folds))
         scores[fold.test] = fit(dataset, fold.train).scores(dataset, fold.test)
 
-    cues: dict[Recording, list[Cue]] = {recording: [] for recording in dataset.recordings}
-    for segment, rows in dataset.by_segment():
-        cue = options.policy.apply(scores[rows])
-        cues[segment.recording] += cue_spans(cue, dataset.time_s[rows], segment.time_s[-1])
-
+    cues = cues_from(scores, dataset, options.policy)
     cue_scores = score_cues(cues)
     auc = float(roc_auc_score(dataset.labels == FREEZE, scores[:, FREEZE]))
     matrix = confusion_matrix(dataset.labels, scores.argmax(axis=1), labels=range(len(CLASSES))).tolist()
@@ -62,11 +58,21 @@ def held_out(dataset: Dataset) -> HeldOut:
         folds=len(folds),
         windows=len(scores),
         auc_freeze=auc,
-        confusion={name: dict(zip(CLASSES, row, strict=True)) for name, row in zip(CLASSES, matrix, strict=True)},
+        confusion={
+            name: dict(zip(CLASSES, row, strict=True)) for name, row in zip(CLASSES, matrix, strict=True)
+        },
         cautions=cautions(cue_scores, auc),
         simulated=any(recording.simulated for recording in dataset.recordings),
     )
     return HeldOut(evaluation, scores / (LEAF_TOTAL * options.trees), cues)
+
+
+def cues_from(scores: Floats, dataset: Dataset, policy: Policy) -> dict[Recording, list[Cue]]:
+    cues: dict[Recording, list[Cue]] = {recording: [] for recording in dataset.recordings}
+    for segment, rows in dataset.by_segment():
+        cue = policy.apply(scores[rows])
+        cues[segment.recording] += cue_spans(cue, dataset.time_s[rows], segment.time_s[-1])
+    return cues
 
 
 def cautions(scores: CueScores, auc: float) -> tuple[str, ...]:
@@ -79,8 +85,8 @@ def cautions(scores: CueScores, auc: float) -> tuple[str, ...]:
         )
     if scores.calm_s < 300:
         found.append(
-            f"Only {scores.calm_s:.0f} s lie clear of any freeze: too little to tell how often the cue sounds "
-            "for nothing. Record more walking, standing and sitting."
+            f"Only {scores.calm_s:.0f} s lie clear of any freeze: too little to tell how often the cue "
+            "sounds for nothing. Record more walking, standing and sitting."
         )
     if scores.needless is not None and scores.needless > 0.2:
         found.append(

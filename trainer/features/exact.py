@@ -92,7 +92,8 @@ class Terms:
         phases = np.outer(places, np.arange(self.n // 2)) % self.n
         # Whole numbers below 2^31 are exact in float64, where matrix products are fast.
         real, imaginary = (
-            (aligned.astype(np.float64) @ table[phases]).astype(np.int64) for table in spectrum.twiddles(self.n)
+            (aligned.astype(np.float64) @ table[phases]).astype(np.int64)
+            for table in spectrum.twiddles(self.n)
         )
         return real**2 + imaginary**2
 

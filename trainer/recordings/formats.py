@@ -49,7 +49,7 @@ def _read_daphnet(table: Table) -> Recording:
     values = table.numbers()
     annotation = _codes(table, values[:, -1], {0: "outside the experiment", 1: "no freeze", 2: "freeze"})
     return Recording(
-        name=str(table.path),
+        name=table.name,
         sha256=_sha256(table.path),
         format="daphnet",
         time_s=values[:, 0] / 1000,
@@ -80,7 +80,7 @@ def _read_turning(table: Table) -> Recording:
     if _TURNING_LABEL.casefold() in header:
         frozen = _codes(table, values[:, column(_TURNING_LABEL)], {0: "no freeze", 1: "freeze"}) == 1
     return Recording(
-        name=str(table.path),
+        name=table.name,
         sha256=_sha256(table.path),
         format="turning",
         time_s=values[:, time].copy(),

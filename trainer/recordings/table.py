@@ -65,6 +65,11 @@ class Table:
         return cls(path, separator, _cells(first, separator))
 
     @property
+    def name(self) -> str:
+        """The path as text that can be stored, even if its bytes are not UTF-8."""
+        return str(self.path).encode(errors="replace").decode()
+
+    @property
     def has_header(self) -> bool:
         return not any(map(is_number, self.first_row))
 

@@ -44,7 +44,10 @@ def exact_channels(samples: Ints, channels: Iterable[str], lowpass: Lowpass) -> 
 
 def float_channels(samples: Ints, channels: Iterable[str], rate_hz: int) -> dict[str, Floats]:
     return _derive(
-        samples, channels, lambda axis: float_lowpass(axis, rate_hz), lambda axes: np.linalg.norm(axes, axis=0)
+        samples,
+        channels,
+        lambda axis: float_lowpass(axis, rate_hz),
+        lambda axes: np.linalg.norm(axes, axis=0),
     )
 
 

@@ -30,13 +30,13 @@ class Cost:
 # 0.5 ms at 64 MHz.
 BUDGET = Cost(cycles=32_000, flash_bytes=16 * 1024, ram_bytes=4 * 1024)
 # Input, cue, self-test, stack, and a full forest of 16 trees of depth 6.
-_BASE = Cost(cycles=2600, flash_bytes=7600, ram_bytes=400)
+_BASE = Cost(cycles=2400, flash_bytes=8200, ram_bytes=400)
 # Per history: cycles per new sample, bytes per block, code.
 _SUMMARIES = {
-    "sum": (8, 4, 100),
-    "squares": (9, 8, 150),
-    "cubes": (11, 8, 150),
-    "fourths": (16, 16, 250),
+    "sum": (5, 4, 100),
+    "squares": (7, 8, 150),
+    "cubes": (9, 8, 150),
+    "fourths": (12, 16, 250),
     "minimum": (10, 2, 100),
     "maximum": (10, 2, 100),
 }
@@ -53,25 +53,25 @@ def estimate(features: Sequence[Feature], step: int, rate_hz: int) -> Cost:
         flash += 100
         ram += 2
     for channel in needs.channels:
-        cycles += step * (36 if channel in AXES else 60)
+        cycles += step * (39 if channel in AXES else 68)
         ram += 2 * step + 12
     for (_, what), blocks in needs.histories.items():
         if what in _SUMMARIES:
             per_sample, size, code = _SUMMARIES[what]
         else:
-            per_sample, size, code = (10 if what == "recent" else 100), 2 * step, 150
+            per_sample, size, code = (6 if what == "recent" else 100), 2 * step, 150
         cycles += step * per_sample + 20 * blocks
         flash += code
         ram += blocks * size + 2
     for (_, n), terms in needs.terms.items():
         blocks = n // step
         quartiles = sum(term in QUARTILES for term in terms)
-        cycles += 10 * blocks * len(terms) + quartiles * step * (16 * blocks + 20)
-        cycles += 12 * n * ("crossings" in terms)
+        cycles += 8 * blocks * len(terms) + quartiles * step * (16 * blocks + 20)
+        cycles += 8 * n * ("crossings" in terms)
         ram += quartiles * (2 * blocks + 2)
     for (_, n), bins in needs.spectra.items():
-        passes = n // 8 + 1 if bins.start == 0 else len(bins)
-        cycles += passes * (10 * step + 40) + len(bins) * 40 + 10 * step
-        flash += 3 * n
+        sliding = len(bins) * (11 * step + 10) if bins.start else (n // 8 + 1) * (15 * step + 140)
+        cycles += sliding + len(bins) * 35 + 10 * step
+        flash += 3 * n + 200
         ram += 8 * len(bins) + 2
     return Cost(cycles, flash, ram + 4 * step)

@@ -123,7 +123,9 @@ def _axes(recordings: Sequence[Recording], options: Options) -> int:
     if options.features:
         wanted = any(feature.channel.startswith("gyr") for feature in options.named_features)
         if wanted and not options.gyroscope:
-            raise FogkitError("--features names a gyroscope channel, against --no-gyroscope. Drop one of them.")
+            raise FogkitError(
+                "--features names a gyroscope channel, against --no-gyroscope. Drop one of them."
+            )
         return 6 if wanted else 3
     return max(len(recording.axes) for recording in recordings) if options.gyroscope else 3
 

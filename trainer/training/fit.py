@@ -1,5 +1,6 @@
 """Selection, balancing and the forest, on the given training rows and no others."""
 
+import logging
 from dataclasses import asdict, dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -17,6 +18,8 @@ from trainer.training.dataset import Dataset
 from trainer.training.options import Options
 from trainer.training.selection import select
 
+log = logging.getLogger("fogkit")
+
 _MIN_LEAF_WINDOWS = 5
 _SMOTE_NEIGHBOURS = 5
 
@@ -28,7 +31,7 @@ class Fitted:
 
     def scores(self, dataset: Dataset, rows: Ints) -> Array:
         """On the chip's scale: the chip's own integers, or scikit-learn's floats for a float dataset."""
-        table = dataset.table[np.ix_(rows, self.columns)]
+        table = dataset.table[:, self.columns][rows]
         if dataset.exact:
             return class_scores(from_sklearn(self.forest), table)
         scores = np.zeros((len(rows), len(CLASSES)))
@@ -73,6 +76,7 @@ def _smote(table: Array, labels: Ints, options: Options) -> tuple[Array, Ints]:
 
 def train(dataset: Dataset) -> Model:
     """The model from all of the patient's windows."""
+    log.info("Selecting features and fitting the forest on all windows")
     options, recordings = dataset.options, dataset.recordings
     fitted = fit(dataset, np.arange(len(dataset.labels)))
     detector = Detector(

@@ -1,0 +1,21 @@
+"""Where the real recordings are."""
+
+import os
+from pathlib import Path
+
+DATA = Path(os.environ.get("FOGKIT_DATA") or Path(__file__).parents[2] / "shared" / "data")
+# The patients that results are reported on. No default is chosen on them.
+REPORTED = ("S02", "S07", "S08", "SUB14")
+
+
+def recordings_of(patient: str) -> list[Path]:
+    """A patient's annotated recordings; none if the data is absent."""
+    pattern = f"turning/{patient}_[0-9].*" if patient.startswith("SUB") else f"daphnet/{patient}R*"
+    return sorted(DATA.glob(pattern))
+
+
+def require(patients: tuple[str, ...]) -> None:
+    if missing := [patient for patient in patients if not recordings_of(patient)]:
+        raise SystemExit(
+            f"No recordings of {', '.join(missing)} in {DATA}. Set FOGKIT_DATA: see docs/development.md."
+        )

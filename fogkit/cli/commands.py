@@ -1,0 +1,124 @@
+"""Each command parses its options, calls the step of the same name, and prints."""
+
+from typing import Any
+
+import click
+
+import fogkit
+from fogkit.cli.console import Commands, json_option, show
+from fogkit.cli.training_options import training_options
+
+_PATH = click.Path(readable=False)
+_model = click.argument("model", type=_PATH)
+_recordings = click.argument("recordings", metavar="REC...", nargs=-1, required=True, type=_PATH)
+_folder = click.option("-o", "--output", required=True, type=_PATH, metavar="DIR", help="Where to write.")
+_prefix = click.option(
+    "--prefix", default="fog", show_default=True, help="Begins every C name and file name."
+)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="fogkit")
+def main() -> None:
+    """From one patient's ankle recordings to verified fixed-point C that cues freezing of gait.
+
+    REC is a recording or a folder of them; MODEL is a model file. For research: not a medical device.
+    """
+
+
+@main.command()
+@_recordings
+@_folder
+@_prefix
+@training_options
+@json_option
+def build(as_json: bool, **arguments: Any) -> None:
+    """Train, evaluate, export, verify, profile and report."""
+    show(fogkit.build(**arguments), as_json)
+
+
+@main.command()
+@click.option("-o", "--output", default="fogkit-demo", show_default=True, type=_PATH, metavar="DIR")
+@json_option
+def demo(as_json: bool, output: str) -> None:
+    """Build a model for a simulated patient."""
+    show(fogkit.demo(output), as_json)
+
+
+@main.command()
+@_recordings
+@json_option
+def inspect(as_json: bool, recordings: tuple[str, ...]) -> None:
+    """Show what is read from a recording, and what is assumed."""
+    show(fogkit.inspect(recordings), as_json)
+
+
+@main.command()
+@_recordings
+@click.option("-o", "--output", required=True, type=_PATH, metavar="MODEL", help="The model file to write.")
+@training_options
+@json_option
+def train(as_json: bool, **arguments: Any) -> None:
+    """Fit one patient's model."""
+    show(fogkit.train(**arguments), as_json)
+
+
+@main.command()
+@_recordings
+@training_options
+@click.option(
+    "--floating-point", is_flag=True, help="Use floats in place of the chip's integers, to compare."
+)
+@json_option
+def evaluate(as_json: bool, **arguments: Any) -> None:
+    """Give held-out results for one patient."""
+    show(fogkit.evaluate(**arguments), as_json)
+
+
+@main.command()
+@_model
+@_folder
+@_prefix
+@json_option
+def export(as_json: bool, **arguments: Any) -> None:
+    """Write a model as self-contained C."""
+    show(fogkit.export(**arguments), as_json)
+
+
+@main.command()
+@_model
+@_recordings
+@click.option("--c-dir", type=_PATH, metavar="DIR", help="Compile and run the C in DIR, not a fresh export.")
+@_prefix
+@json_option
+def verify(as_json: bool, **arguments: Any) -> None:
+    """Compare the C with Python, stage by stage, on every window."""
+    result = fogkit.verify(**arguments)
+    show(result, as_json)
+    result.check()
+
+
+@main.command()
+@_model
+@_recordings
+@click.option(
+    "--target", type=click.Choice(["cortex-m0", "cortex-m4"]), default="cortex-m4", show_default=True
+)
+@json_option
+def profile(as_json: bool, **arguments: Any) -> None:
+    """Measure a model's cost on an emulated chip."""
+    result = fogkit.profile(**arguments)
+    show(result, as_json)
+    result.check()
+
+
+@main.command()
+@_model
+@click.argument("recording", metavar="REC", type=_PATH)
+@click.option(
+    "--cues", type=_PATH, metavar="OUT.csv", help="Write start_s,end_s on the recording's own clock."
+)
+@json_option
+def predict(as_json: bool, **arguments: Any) -> None:
+    """Run the C over a recording and list its cues."""
+    show(fogkit.predict(**arguments), as_json)

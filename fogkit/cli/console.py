@@ -1,0 +1,38 @@
+"""What every command shares: progress on stderr, one message for an error, and --json."""
+
+import json
+import logging
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from trainer.errors import FogkitError
+
+
+class _Progress(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        label = "Warning: " if record.levelno >= logging.WARNING else ""
+        click.echo(label + record.getMessage(), err=True)
+
+
+class Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        log, handler = logging.getLogger("fogkit"), _Progress()
+        log.setLevel(logging.INFO)
+        log.addHandler(handler)
+        try:
+            return super().invoke(ctx)
+        except FogkitError as error:
+            raise click.ClickException(str(error)) from None
+        finally:
+            log.removeHandler(handler)
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object on stdout.")
+
+
+def show(result: Any, as_json: bool) -> None:
+    from fogkit.reporting.text import as_text
+
+    click.echo(json.dumps(asdict(result), allow_nan=False) if as_json else as_text(result))

@@ -1,0 +1,69 @@
+"""What was read from recordings, and what was assumed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from trainer.recordings.recording import Recording
+from trainer.recordings.segments import stretches
+
+
+@dataclass(frozen=True)
+class FileSummary:
+    name: str
+    format: str
+    samples: int
+    rate_hz: float
+    channels: tuple[str, ...]
+    labelled: bool
+    episodes: int
+    duration_s: float
+    """Inside the experiment."""
+    frozen_s: float
+    stretches: int
+    assumptions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """Totals, and each file on its own."""
+
+    samples: int
+    rate_hz: float | None
+    """None if the files differ."""
+    episodes: int
+    channels: tuple[str, ...]
+    """Those that every file has."""
+    recordings: tuple[FileSummary, ...]
+
+
+def inspect(recordings: Sequence[Recording]) -> Inspection:
+    files = tuple(map(_summarise, recordings))
+    return Inspection(
+        samples=sum(file.samples for file in files),
+        rate_hz=files[0].rate_hz if len({file.rate_hz for file in files}) == 1 else None,
+        episodes=sum(file.episodes for file in files),
+        channels=min((file.channels for file in files), key=len),
+        recordings=files,
+    )
+
+
+def _summarise(recording: Recording) -> FileSummary:
+    rate_hz, frozen = recording.rate_hz, recording.frozen
+    assumptions = list(recording.assumptions)
+    if outside := int((~recording.in_experiment).sum()):
+        assumptions.append(f"{outside:,} rows are outside the experiment, and are not used.")
+    if gaps := int(recording.gaps.sum()):
+        assumptions.append(f"Time jumps in {gaps} of the steps between rows; no window reaches across those.")
+    return FileSummary(
+        name=recording.name,
+        format=recording.format,
+        samples=len(recording.time_s),
+        rate_hz=round(rate_hz, 2),
+        channels=recording.axes,
+        labelled=frozen is not None,
+        episodes=len(recording.episodes),
+        duration_s=round(int(recording.in_experiment.sum()) / rate_hz, 2),
+        frozen_s=0 if frozen is None else round(int(frozen.sum()) / rate_hz, 2),
+        stretches=len(stretches(recording)),
+        assumptions=tuple(assumptions),
+    )
