@@ -20,14 +20,9 @@ PATIENTS = ("S03", *(f"SUB{number:02}" for number in (4, 5, 9, 11, 16, 24, 27, 2
 SETTINGS: dict[str, dict[str, Any]] = {
     "default": {},
     "--windows 1,2,4": {"windows_s": (1, 2, 4)},
-    "--windows 1,2,3": {"windows_s": (1, 2, 3)},
-    "--windows 1,2": {"windows_s": (1, 2)},
-    "--windows 2": {"windows_s": (2,)},
-    "--pre-freeze 1": {"pre_freeze_s": 1},
-    "--pre-freeze 4": {"pre_freeze_s": 4},
+    "--pre-freeze 2": {"pre_freeze_s": 2},
     "--label-rule majority": {"label_rule": "majority"},
     "--balance smote": {"balance": "smote"},
-    "--balance none": {"balance": "none"},
     "--preset paper": {"preset": "paper"},
 }
 THRESHOLDS = np.linspace(1, 0.02, 50)

@@ -14,7 +14,7 @@ from trainer.recordings.recording import Episode, Recording
 from trainer.training.dataset import Dataset
 
 WIDTH = 900
-SIGNAL_MG = 4000
+SIGNAL_MG = 6000
 _TICKS_S = (5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 21600, 86400)
 
 

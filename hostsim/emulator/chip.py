@@ -73,7 +73,9 @@ class Chip:
         rows = []
         self._call("init", self._state.start)
         for index, block in enumerate(blocks):
-            engine.mem_write(_INPUT, samples[index * step : (index + 1) * step].astype("<i2").tobytes())
+            engine.mem_write(
+                _INPUT, samples[index * step : (index + 1) * step, : detector.axes].astype("<i2").tobytes()
+            )
             meter.reset()
             self._call("push", self._state.start, _INPUT, step, self._result.start)
             block.flat[:] = np.frombuffer(engine.mem_read(self._state.start + block_at, block.nbytes), "<i2")

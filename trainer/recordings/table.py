@@ -18,6 +18,8 @@ from trainer.arrays import Floats
 from trainer.errors import FogkitError
 
 _LONGEST_FIRST_LINE = 1 << 16
+# Above any clock or measurement.
+_LARGEST = 1e19
 
 
 @contextmanager
@@ -91,6 +93,10 @@ class Table:
             raise self._first_bad_line() from None
         if values.shape[1] != len(self.first_row) or not np.isfinite(values).all():
             raise self._first_bad_line()
+        if (huge := np.flatnonzero((np.abs(values) > _LARGEST).any(axis=1))).size:
+            raise self.error_in_row(
+                int(huge[0]), f"a value is beyond {_LARGEST:g}. Mend or remove that line."
+            )
         return values
 
     def error_in_row(self, row: int, problem: str) -> FogkitError:

@@ -59,14 +59,14 @@ def estimate(features: Sequence[Feature], step: int, rate_hz: int) -> Cost:
         if what in _SUMMARIES:
             per_sample, size, code = _SUMMARIES[what]
         else:
-            per_sample, size, code = (6 if what == "recent" else 100), 2 * step, 150
+            per_sample, size, code = (6 if what == "recent" else 130), 2 * step, 150
         cycles += step * per_sample + 20 * blocks
         flash += code
         ram += blocks * size + 2
     for (_, n), terms in needs.terms.items():
         blocks = n // step
         quartiles = sum(term in QUARTILES for term in terms)
-        cycles += 8 * blocks * len(terms) + quartiles * step * (16 * blocks + 20)
+        cycles += 8 * blocks * len(terms) + quartiles * step * (17 * blocks + 40)
         cycles += 8 * n * ("crossings" in terms)
         ram += quartiles * (2 * blocks + 2)
     for (_, n), bins in needs.spectra.items():

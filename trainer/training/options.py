@@ -28,9 +28,9 @@ _Seconds = Annotated[float, Field(ge=0, le=600)]
 @dataclass(frozen=True)
 class Options:
     model_rate_hz: Annotated[int, Field(ge=limits.RATES_HZ[0], le=limits.RATES_HZ[-1])] = 64
-    windows_s: Annotated[tuple[_Seconds, ...], Field(min_length=1, max_length=16)] = (1.0, 2.0, 4.0)
+    windows_s: Annotated[tuple[_Seconds, ...], Field(min_length=1, max_length=16)] = (1.0, 2.0)
     step_s: _Seconds = 0.5
-    pre_freeze_s: _Seconds = 2.0
+    pre_freeze_s: _Seconds = 1.0
     label_rule: Literal["last", "majority"] = "last"
     gyroscope: bool = True
     top_k: Annotated[int, Field(ge=1)] | None = None
@@ -39,7 +39,7 @@ class Options:
     balance: Literal["weights", "smote", "none"] = "weights"
     trees: Annotated[int, Field(ge=1, le=limits.MAX_TREES)] = 16
     depth: Annotated[int, Field(ge=1, le=limits.MAX_DEPTH)] = 6
-    threshold: Annotated[float, Field(gt=0, le=1)] = 0.6
+    threshold: Annotated[float, Field(gt=0, le=1)] = 0.7
     confirm: Annotated[int, Field(ge=1, le=limits.MAX_POLICY_WINDOWS)] = 1
     hold_s: _Seconds = 1.0
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0

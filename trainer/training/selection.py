@@ -12,7 +12,7 @@ from trainer.training.cost import BUDGET, estimate
 from trainer.training.options import Options
 
 DEFAULT_FEATURES = 12
-_RANKING_TREES = 200
+_RANKING_TREES = 100
 _RANKING_DEPTH = 8
 # Each ranking tree draws at most this many windows, so that long recordings rank in bounded time.
 _RANKING_WINDOWS = 10_000
@@ -47,6 +47,5 @@ def _rank(table: Array, labels: Ints, options: Options) -> list[int]:
         max_samples=min(len(labels), _RANKING_WINDOWS),
         class_weight=None if options.balance == "none" else "balanced",
         random_state=options.seed,
-        n_jobs=-1,
     )
     return np.argsort(-forest.fit(table, labels).feature_importances_, kind="stable").tolist()

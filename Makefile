@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+C_FILES = $(shell git ls-files --cached --others --exclude-standard '*.c' '*.h')
+
+.PHONY: demo test lint format check-install results constraints
+
+demo: .venv/.ready
+	$(BIN)/fogkit demo
+
+test: .venv/.ready
+	$(BIN)/pytest -n auto
+
+lint: .venv/.ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(C_FILES)
+	PATH="$(CURDIR)/$(BIN):$$PATH" bash .ci/cppcheck
+
+format: .venv/.ready
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/clang-format -i $(C_FILES)
+
+check-install:
+	PYTHON="$(PYTHON)" bash .ci/check-install
+
+results: .venv/.ready
+	$(BIN)/python -m benchmarks.results
+
+constraints:
+	$(BIN)/pip freeze --exclude-editable > constraints.txt
+
+.venv/.ready: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fogkit needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[test,lint]'
+	touch $@

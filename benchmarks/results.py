@@ -1,0 +1,95 @@
+"""The default model on the reported patients: the tables of docs/results.md."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+import fogkit
+from benchmarks.data import REPORTED, recordings_of, require
+
+SEEDS = range(10)
+
+
+def timed_build(patient: str, compiler: str) -> tuple[dict[str, Any], float, float]:
+    """The build's JSON, its seconds, and the peak memory in MB of the largest process."""
+    with TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "fogkit", "build", *recordings_of(patient), "-o", folder, "--json"]
+        # An empty cache makes zig build its runtime, as on a new machine.
+        env = os.environ | {"FOGKIT_COMPILER": compiler, "ZIG_GLOBAL_CACHE_DIR": str(Path(folder, "zig"))}
+        start = time.perf_counter()
+        with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+            assert process.stdout
+            output = process.stdout.read()
+            usage = os.wait4(process.pid, 0)[2]
+        return json.loads(output), time.perf_counter() - start, usage.ru_maxrss / 1024
+
+
+def table(header: list[str], rows: list[list[Any]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print(flush=True)
+
+
+def main() -> None:
+    require(REPORTED)
+    builds = {patient: timed_build(patient, "auto") for patient in REPORTED}
+    cues, costs = [], []
+    for patient, (build, _, _) in builds.items():
+        held_out, m0, m4 = build["evaluation"], *build["profiles"].values()
+        shares = [f"{held_out[key]:.2f}" for key in ("caught", "in_time", "early")]
+        calm = [
+            f"{held_out['false_per_hour']:.0f}",
+            f"{held_out['needless']:.2f}",
+            f"{held_out['calm_s']:.0f}",
+        ]
+        cues.append([patient, held_out["episodes"], *shares, *calm])
+        mismatches = sum(check["mismatches"] for check in (build["verification"], m0, m4))
+        figures = [
+            f"{core[key]:,}" for core in (m4, m0) for key in ("cycles_max", "flash_bytes", "ram_bytes")
+        ]
+        costs.append([patient, f"{m4['windows']:,}", mismatches, *figures])
+    table(["Patient", "Freezes", "Caught", "In time", "Early", "False an hour", "Needless", "Calm, s"], cues)
+    sizes = [f"{core} {what}" for core in ("M4", "M0") for what in ("cycles", "flash", "RAM")]
+    table(["Patient", "Windows", "Mismatches", *sizes], costs)
+
+    timings = {"System compilers": builds["S02"], "ziglang, first use": timed_build("S02", "zig")}
+    table(
+        ["S02 built with", "Seconds", "MB"],
+        [[name, f"{s:.0f}", f"{mb:.0f}"] for name, (_, s, mb) in timings.items()],
+    )
+
+    auc = np.array(
+        [
+            [
+                [
+                    fogkit.evaluate(recordings_of(patient), seed=seed, floating_point=floating).auc_freeze
+                    for seed in SEEDS
+                ]
+                for floating in (False, True)
+            ]
+            for patient in REPORTED
+        ]
+    )
+    rows = [
+        [
+            name,
+            *(f"{seeds[0]:.3f}" for seeds in both),
+            *(f"{seeds.mean():.3f} ± {seeds.std():.3f}" for seeds in both),
+        ]
+        for name, both in zip((*REPORTED, "Mean"), (*auc, auc.mean(axis=0)), strict=True)
+    ]
+    table(
+        ["Patient", "Integers", "Floats", f"Integers, {len(SEEDS)} seeds", f"Floats, {len(SEEDS)} seeds"],
+        rows,
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,111 @@
+"""Made-up recordings, signals and models. Run as a module, it exports a model with every kernel."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from hypothesis import strategies as st
+
+from codegen.generate import generate
+from trainer.features.catalogue import KINDS
+from trainer.features.extract import exact_features, window_ends
+from trainer.features.feature import Feature
+from trainer.model.detector import Detector
+from trainer.model.file import Model, Provenance
+from trainer.model.forest import Leaf, Split
+from trainer.model.policy import Policy
+from trainer.recordings.recording import Recording
+from trainer.signals.channels import exact_channels
+from trainer.signals.lowpass import Lowpass
+
+TURNING_HEADER = (
+    "Frame #\tTime [s]\tACC ML [g]\tACC AP [g]\tACC SI [g]\tGYR ML [deg/s]\tGYR AP [deg/s]\tGYR SI [deg/s]"
+    "\tFreezing event [flag]"
+)
+
+
+def recording(samples, rate_hz=64, *, time_s=None, frozen=None, in_experiment=None, name="made up"):
+    count = len(samples)
+    return Recording(
+        name=name,
+        sha256=name,
+        format="daphnet",
+        time_s=np.arange(count) / rate_hz if time_s is None else time_s,
+        samples=np.asarray(samples, float),
+        in_experiment=np.ones(count, bool) if in_experiment is None else in_experiment,
+        frozen=np.zeros(count, bool) if frozen is None else frozen,
+    )
+
+
+def write_daphnet(path, source, start_s=100):
+    annotation = source.in_experiment * (1 + source.frozen)
+    unused = np.zeros((len(annotation), 6))
+    np.savetxt(
+        path, np.column_stack([(start_s + source.time_s) * 1000, source.samples, unused, annotation]), "%d"
+    )
+    return path
+
+
+def model(features, *, step=32, rate_hz=64, trees=None, policy=None):
+    """Unless given trees, it gets random ones with thresholds that the features really reach."""
+    lowpass, rng = Lowpass.design(rate_hz), np.random.default_rng(0)
+    longest = max(feature.window for feature in features)
+    noise = np.concatenate([signal(shape, 2 * longest, rng) for shape in SHAPES])
+    channels = exact_channels(noise, {feature.channel for feature in features}, lowpass)
+    table = exact_features(channels, features, window_ends(len(noise), longest, longest // 2), rate_hz)
+
+    def tree(depth):
+        if depth == 0 or (depth < 4 and rng.random() < 0.25):
+            return Leaf(tuple(rng.dirichlet([0.5] * 3).round(6).tolist()))
+        column = int(rng.integers(len(features)))
+        threshold = min(float(rng.choice(table[:, column])) + float(rng.choice([0, 0.5])), 32767.0)
+        return Split(column, threshold, tree(depth - 1), tree(depth - 1))
+
+    trees = tuple(trees or (tree(5), tree(5), tree(1), tree(0)))
+    detector = Detector(
+        rate_hz, step, lowpass, tuple(features), trees, policy or Policy(170 * len(trees), 2, 1)
+    )
+    return Model(detector, Provenance((), False, 0, (0, 1000, 0), {}, {}))
+
+
+def every_kind(channels, windows):
+    return [Feature(kind, channel, n) for channel in channels for n in windows for kind in KINDS]
+
+
+def every_kernel():
+    band_only = [Feature("freeze_index", "acc_lateral", 128)]
+    return model(every_kind(["acc_magnitude", "gyr_forward"], [64]) + band_only)
+
+
+SHAPES = ("full scale", "constant", "alternating", "spiky", "square", "quiet", "tone", "ramp")
+
+
+def signal(shape, count, rng):
+    """Six axes of int16."""
+    size, t = (count, 6), np.arange(count)[:, None]
+    level = rng.choice([-32768, 32767, 0, -1, int(rng.integers(-32768, 32768))], 6)
+    values = {
+        "full scale": lambda: rng.choice([-32768, 32767, int(rng.integers(-32768, 32768))], size),
+        "constant": lambda: np.broadcast_to(level, size),
+        "alternating": lambda: np.broadcast_to(np.where(t % 2, -32768, 32767), size),
+        "spiky": lambda: np.where(rng.random(size) < 0.02, rng.choice([-32768, 32767], size), level),
+        "square": lambda: np.where(t // rng.integers(2, count + 3, 6) % 2, -32768, 32767),
+        "quiet": lambda: level + rng.integers(-2, 3, size),
+        "tone": lambda: 2.0 ** rng.uniform(2, 16, 6) * np.sin(t * rng.uniform(0, np.pi, 6)),
+        "ramp": lambda: level + t * rng.integers(-90, 90, 6),
+    }[shape]()
+    return np.clip(values, -32768, 32767).astype(np.int16)
+
+
+@st.composite
+def streams(draw, window):
+    """A few shapes in a row, at least a window long."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    parts = draw(st.lists(st.tuples(st.sampled_from(SHAPES), st.integers(1, 2 * window)), max_size=3))
+    parts.append((draw(st.sampled_from(SHAPES)), window + draw(st.integers(0, window))))
+    return np.concatenate([signal(shape, count, rng) for shape, count in parts])
+
+
+if __name__ == "__main__":
+    for name, text in generate(every_kernel()).files.items():
+        Path(sys.argv[1], name).write_text(text)

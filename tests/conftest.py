@@ -1,0 +1,59 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import fogkit
+from tests.builders import write_daphnet
+from tests.needs import need_tools
+from trainer.recordings.simulated import simulate
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=40,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"In CI a skipped test is a failure. {report.longrepr}"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def private_receipts(tmp_path_factory, monkeypatch):
+    cache = tmp_path_factory.mktemp("cache")
+    monkeypatch.setattr("fogkit.ownership.user_cache_path", lambda name: cache)
+
+
+@pytest.fixture(params=["system", "zig"])
+def either_compiler(request, monkeypatch, tmp_path):
+    """The system's compilers, or a PATH with none on it."""
+    monkeypatch.delenv("FOGKIT_COMPILER", raising=False)
+    if request.param == "zig":
+        monkeypatch.setenv("PATH", str(tmp_path))
+    else:
+        need_tools("cc", "arm-none-eabi-gcc")
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def walks(tmp_path_factory):
+    """Two simulated recordings, in Daphnet's layout."""
+    folder = tmp_path_factory.mktemp("walks")
+    return [write_daphnet(folder / f"walk{seed}.txt", simulate(seed, 240)) for seed in (11, 12)]
+
+
+@pytest.fixture(scope="session")
+def model_path(tmp_path_factory, walks):
+    """Trained on the first of `walks`."""
+    path = tmp_path_factory.mktemp("model") / "model.json"
+    fogkit.train(walks[0], path)
+    return path

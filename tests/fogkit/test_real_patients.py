@@ -1,0 +1,40 @@
+import pytest
+
+import fogkit
+from benchmarks.data import REPORTED
+from tests.needs import need_file, need_patient
+
+
+@pytest.mark.parametrize("patient", REPORTED)
+def test_the_default_model_is_bit_equal_everywhere_and_fits_the_chip(patient, tmp_path):
+    built = fogkit.build(need_patient(patient), tmp_path)
+    for check in (built.verification, *built.profiles.values()):
+        assert (check.mismatches, check.self_test) == (0, True)
+        assert check.windows >= built.evaluation.windows > 600
+    m4 = built.profiles["cortex-m4"]
+    assert m4.cycles_max <= 32_000
+    assert m4.flash_bytes <= 16_000
+    assert m4.ram_bytes <= 4_000
+
+
+def test_integers_cost_at_most_a_hundredth_of_auc():
+    def mean_auc(**options):
+        return sum(fogkit.evaluate(need_patient(name), **options).auc_freeze for name in REPORTED) / len(
+            REPORTED
+        )
+
+    assert mean_auc() == pytest.approx(mean_auc(floating_point=True), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        ("daphnet/S06R02.txt", "no freeze is annotated"),
+        ("turning/SUB07_1.txt.gz", "cue all the time"),
+        ("turning/SUB03_1.txt.gz", "too few freezes"),
+        ("turning/SUB14_standing.txt.gz", "no freeze annotation"),
+    ],
+)
+def test_a_real_patient_who_cannot_give_a_model_gets_the_reason(name, reason, tmp_path):
+    with pytest.raises(fogkit.FogkitError, match=reason):
+        fogkit.build(need_file(name), tmp_path)

@@ -1,0 +1,122 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from codegen.generate import generate
+from hostsim.compilers import TARGETS, chip_compiler, scratch
+from hostsim.emulator.timing import instruction_cycles
+from hostsim.profiling import profile
+from tests.builders import SHAPES, every_kernel, model, recording, signal
+from trainer.features.catalogue import KINDS
+from trainer.features.feature import Feature
+from trainer.recordings.segments import Segment
+from trainer.training.cost import Cost, estimate
+
+
+def stream(samples):
+    source = recording(samples)
+    return [Segment(source, source.time_s, samples, source.frozen)]
+
+
+RNG = np.random.default_rng(0)
+ROUGH = stream(np.concatenate([signal(shape, 320, RNG) for shape in SHAPES * 2]))
+SMALL = model([Feature("max", "acc_forward", 64)])
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_every_kernel_gives_the_references_bits_on_the_chip(target, either_compiler):
+    result = profile(every_kernel(), ROUGH, target)
+    assert (result.windows, result.mismatches, result.self_test) == (157, 0, True)
+    assert result.compiler.startswith("zig" if either_compiler == "zig" else "arm-none-eabi-gcc")
+    assert len(result.stage_shares) == 9
+    assert result.instructions_mean < result.cycles_mean <= result.cycles_max
+
+
+def edited(monkeypatch, old, new, target="cortex-m4"):
+    sources = generate(SMALL)
+    assert old in sources.source
+    changed = replace(sources, source=sources.source.replace(old, new))
+    with monkeypatch.context() as patch:
+        patch.setattr("hostsim.emulator.image.generate", lambda _: changed)
+        return profile(SMALL, ROUGH, target)
+
+
+def test_a_chip_that_computes_something_else_is_caught(monkeypatch):
+    result = edited(monkeypatch, "return maximum;", "return maximum ^ 1;")
+    assert (result.mismatches, result.first_mismatch.stage) == (result.windows, "features")
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_a_loop_of_known_length_adds_its_cycles_to_its_stage(monkeypatch, target):
+    def with_loop(turns):
+        loop = f"movs r3, #{turns}; 1: subs r3, #1; bne 1b"
+        code = f'__asm__ volatile(".syntax unified; {loop}" ::: "r3", "cc"); result->cue ='
+        return edited(monkeypatch, "result->cue =", code, target)
+
+    short, long = with_loop(1), with_loop(101)
+    assert long.instructions_mean - short.instructions_mean == pytest.approx(100 * 2)
+    # A subtraction is 1 cycle and a taken branch 3.
+    assert long.cycles_max - short.cycles_max == 100 * 4
+    in_cue = [result.stage_shares["cue"] * result.cycles_mean for result in (short, long)]
+    assert in_cue[1] - in_cue[0] == pytest.approx(100 * 4)
+
+
+def test_stack_and_flash_are_measured(monkeypatch):
+    code = "static const char table[999] = {1}; volatile char copy[2000]; copy[0] = table[state->cue_streak];"
+    plain, heavy = (
+        profile(SMALL, ROUGH, "cortex-m4"),
+        edited(monkeypatch, "result->cue =", code + "result->cue ="),
+    )
+    assert 2000 < heavy.stack_bytes <= 2000 + plain.stack_bytes + 8
+    assert heavy.ram_bytes - heavy.stack_bytes == plain.ram_bytes - plain.stack_bytes > 2 * 32
+    assert heavy.flash_bytes - plain.flash_bytes == pytest.approx(999, abs=64)
+
+
+@pytest.mark.parametrize(
+    ("target", "listing"),
+    [
+        (
+            "cortex-m0",
+            {
+                "muls r0, r1": 1,
+                "ldr r0, [r1]": 2,
+                "strh r2, [r1]": 2,
+                "push {r4, r5, lr}": 4,
+                "ldm r0!, {r1, r2}": 3,
+                "bl .": 2,
+            },
+        ),
+        (
+            "cortex-m4",
+            {
+                "mla r0, r1, r2, r3": 1,
+                "ldr r0, [r1]": 2,
+                "ldrsh r2, [r1, #4]": 1,
+                "ldr r3, [r2]": 2,
+                "str r3, [r1]": 1,
+                "ldrd r0, r1, [r2]": 3,
+                "udiv r0, r1, r2": 12,
+                "pop {r4, pc}": 3,
+                "bl .": 1,
+            },
+        ),
+    ],
+)
+def test_instructions_cost_what_arms_tables_say_less_the_refill(target, listing):
+    from elftools.elf.elffile import ELFFile
+
+    with scratch({"a.s": ".syntax unified\n.thumb\n" + "\n".join(listing) + "\n"}) as folder:
+        replace(chip_compiler(target), libraries=()).run(["-c", "a.s", "-o", "a.o"], folder)
+        with (folder / "a.o").open("rb") as file:
+            code = ELFFile(file).get_section_by_name(".text").data()
+    assert [cycles for _, cycles in instruction_cycles(code, 0, target)] == list(listing.values())
+
+
+def test_the_estimate_that_selection_uses_is_above_the_measured_cost(either_compiler):
+    for kinds in np.array_split(list(KINDS), 7):
+        places = (("gyr_magnitude", 256), ("acc_lateral", 64))
+        built = model([Feature(str(kind), channel, n) for kind in kinds for channel, n in places])
+        result = profile(built, ROUGH, "cortex-m4")
+        measured = Cost(result.cycles_max, result.flash_bytes, result.ram_bytes)
+        assert measured.within(estimate(built.detector.features, 32, 64)), kinds

@@ -1,0 +1,132 @@
+"""The contract of every kind in the catalogue: the C gives the reference's bits for any input."""
+
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from codegen.forest_table import forest_table
+from codegen.generate import generate
+from hostsim.compilers import bundled, scratch
+from hostsim.host import on_host
+from tests.builders import SHAPES, every_kind, model, signal, streams
+from tests.needs import need_tools
+from trainer.features.catalogue import KINDS
+from trainer.features.feature import Feature
+from trainer.model.forest import Leaf, Split
+from trainer.model.policy import Policy
+
+BANDS = [name for name, kind in KINDS.items() if not {"peak_bin", "peak_power"} & set(kind.terms)]
+MODELS = {
+    "usual": lambda: model(every_kind(["acc_forward", "gyr_magnitude"], [32, 128, 320])),
+    "bands alone": lambda: model(
+        [Feature(kind, "acc_lateral", n) for kind in BANDS for n in (64, 192)]
+        + [Feature("locomotor_power", "acc_forward", 64), Feature("peak_frequency", "acc_vertical", 64)]
+    ),
+    "largest": lambda: model(every_kind(["acc_vertical"], [256, 512, 1024]), step=256, rate_hz=128),
+    "smallest": lambda: model(every_kind(["gyr_lateral"], [24, 28, 60]), step=4, rate_hz=48),
+    "odd step": lambda: model(every_kind(["acc_magnitude"], [60, 220]), step=20, rate_hz=100),
+    "one leaf": lambda: model([Feature("min", "acc_forward", 32)], trees=[Leaf((0.2, 0.3, 0.5))]),
+    "most trees": lambda: model([Feature("min", "acc_forward", 32)], trees=[Leaf((0, 1, 0))] * 256),
+}
+PIECES = st.lists(st.integers(0, 70) | st.integers(0, 3000), min_size=1, max_size=8).filter(any)
+
+
+def assert_same(actual, expected):
+    for stage in ("filtered", "ends", "features", "scores", "cue"):
+        np.testing.assert_array_equal(getattr(actual, stage), getattr(expected, stage), stage)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_the_c_gives_the_references_bits_however_the_stream_is_cut(name):
+    built = MODELS[name]()
+    detector = built.detector
+    with on_host(built, generate(built)) as host:
+        assert host.self_test()
+        rng = np.random.default_rng(0)
+        for shape in SHAPES * 3:
+            samples = signal(shape, 3 * detector.longest_window, rng)
+            assert_same(host.run(samples), detector.reference(samples))
+
+        @given(streams(detector.longest_window), PIECES)
+        def agrees(samples, pieces):
+            assert_same(host.run(samples, pieces), detector.reference(samples))
+
+        agrees()
+
+
+@pytest.mark.parametrize(("name", "compiler"), [*((name, "gcc") for name in MODELS), ("usual", "clang")])
+def test_no_input_upsets_the_address_or_undefined_behaviour_sanitizers(name, compiler):
+    need_tools(compiler)
+    built = MODELS[name]()
+    detector = built.detector
+    main = Path(__file__).with_name("sanitized_main.c").read_text()
+    with scratch(generate(built).files | {"recorder.c": bundled("recorder.c"), "main.c": main}) as folder:
+        # Fixed addresses: the sanitizers of older compilers cannot start under a wide ASLR.
+        flags = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-fno-pie", "-no-pie"]
+        subprocess.run([compiler, *flags, "main.c", "fog_model.c"], cwd=folder, check=True)
+
+        def runs_clean(samples, pieces):
+            command = ["./a.out", str(len(samples)), *map(str, pieces)]
+            done = subprocess.run(
+                command, cwd=folder, input=samples[:, : detector.axes].tobytes(), capture_output=True
+            )
+            assert done.returncode == 0, done.stderr.decode()
+            want = detector.reference(samples)
+            rows = np.column_stack([want.ends, want.features, want.scores, want.cue])
+            assert np.frombuffer(done.stdout, np.int32).tolist() == rows.ravel().tolist()
+
+        rng = np.random.default_rng(1)
+        runs_clean(
+            np.concatenate([signal(shape, 2 * detector.longest_window, rng) for shape in SHAPES * 3]), [999]
+        )
+        settings(max_examples=15)(given(streams(detector.longest_window), PIECES)(runs_clean))()
+
+
+def test_the_magnitude_is_the_whole_root_at_and_below_every_square():
+    need_tools("gcc")
+    program = """
+        #include "fog_model.c"
+        int main(void) {
+            for (uint32_t root = 1; root < 32768; root++) {
+                if (fog_root_i16(root * root) != (int)root || fog_root_i16(root * root - 1) != (int)root - 1) {
+                    return 1;
+                }
+            }
+            return fog_root_i16(3u << 30) != 32767;
+        }
+    """
+    with scratch(
+        generate(model([Feature("min", "acc_magnitude", 32)])).files | {"main.c": program}
+    ) as folder:
+        subprocess.run(["gcc", "main.c"], cwd=folder, check=True)
+        assert subprocess.run(["./a.out"], cwd=folder).returncode == 0
+
+
+@pytest.mark.parametrize(("confirm", "hold"), [(1, 0), (3, 0), (2, 4), (1, 65535)])
+def test_the_cue_policy_agrees_on_flickering_scores(confirm, hold):
+    tree = Split(0, 0.5, Leaf((1, 0, 0)), Leaf((0, 0.5, 0.5)))
+    built = model([Feature("mean", "acc_forward", 32)], trees=[tree], policy=Policy(255, confirm, hold))
+    samples = np.random.default_rng(0).integers(-999, 999, (32 * 500, 3), np.int16)
+    with on_host(built, generate(built)) as host:
+        assert_same(host.run(samples), built.detector.reference(samples))
+
+
+def test_a_forest_too_deep_for_short_words_agrees():
+    def halves(low, high):
+        if high - low == 1:
+            return Leaf((1 - low % 7 / 8, 0, low % 7 / 8))
+        return Split(
+            low % 2, (low + high) // 2, halves(low, (low + high) // 2), halves((low + high) // 2, high)
+        )
+
+    features = [Feature("min", "acc_forward", 32), Feature("max", "acc_forward", 32)]
+    built = model(features, trees=[halves(-2048, 2048)] * 7)
+    assert forest_table(built.detector.trees, ["a", "b"]).word_bits == 32
+    samples = np.random.default_rng(0).integers(-2500, 2500, (300, 3), np.int16).repeat(96, axis=0)
+    with on_host(built, generate(built)) as host:
+        assert host.self_test()
+        assert_same(host.run(samples), built.detector.reference(samples))

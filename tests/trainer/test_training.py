@@ -1,0 +1,131 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.builders import recording
+from trainer.errors import FogkitError
+from trainer.model.forest import FREEZE, from_sklearn
+from trainer.recordings.simulated import bouts, simulate
+from trainer.training.dataset import make_dataset
+from trainer.training.fit import fit, train
+from trainer.training.labels import majority_labels, sample_labels
+from trainer.training.options import make_options
+
+
+def test_pre_freeze_is_the_time_before_an_onset_that_is_not_frozen():
+    frozen = np.array([mark == "F" for mark in ".F......FF.F."])
+    assert "".join("WPF"[label] for label in sample_labels(frozen, 3)) == "PFWWWPPPFFPFW"
+
+
+def test_the_majority_wins_and_a_tie_goes_to_the_label_met_first():
+    labels = np.array([0, 0, 0, 2, 2, 1, 1, 0])
+    assert majority_labels(labels, np.array([4, 5, 6, 7, 8]), 4).tolist() == [0, 0, 2, 2, 1]
+
+
+def test_the_paper_preset_has_one_majority_labelled_window_of_five_seconds():
+    options = make_options("paper", top_k=3)
+    assert (options.windows, options.pre_freeze_s, options.label_rule) == ((320,), 5, "majority")
+    assert len(train(make_dataset([simulate(1)], options)).detector.features) == 3
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"step_s": 0.3}, "nearest is --step 0.3125"),
+        ({"step_s": 0}, "--step 0"),
+        ({"windows_s": [1.25]}, "not a whole number of 0.5 s steps"),
+        ({"windows_s": [20]}, "from 0.5 to 16 s"),
+        ({"windows_s": []}, "--windows"),
+        ({"threshold": float("nan")}, "--threshold"),
+        ({"trees": 0}, "--trees cannot be 0"),
+        ({"hold_s": -1}, "--hold cannot be -1"),
+        ({"tres": 3}, "--tres"),
+        ({"preset": "best"}, "default, paper"),
+        ({"features": ["acc_vertical.freez_index@2s"]}, "Did you mean acc_vertical.freeze_index@2s"),
+        ({"features": ["acc_vertical.mean"]}, "needs a window"),
+        ({"features": ["acc_vertical.mean@x"]}, "no window after"),
+        ({"features": ["acc_vertical.mean@nan"]}, "out of range"),
+        ({"features": ["acc_vertical.mean@1s"], "top_k": 2}, "one of the two"),
+    ],
+)
+def test_a_bad_option_is_named_with_what_it_accepts(given, message):
+    with pytest.raises(FogkitError, match=message):
+        make_options(**given)
+
+
+def planted(frozen_s, seconds=200, seed=0):
+    """Noise, with a 6 Hz tremor on the lateral axis during each freeze."""
+    t = np.arange(seconds * 64) / 64
+    frozen = np.zeros(len(t), bool)
+    for start, end in frozen_s:
+        frozen |= (t >= start) & (t < end)
+    samples = np.random.default_rng(seed).normal([0, 1000, 0], 200, (len(t), 3))
+    samples[:, 2] += 120 * frozen * np.sin(2 * np.pi * 6 * t)
+    return recording(samples, frozen=frozen)
+
+
+FIVE_FREEZES = [(start, start + 10) for start in range(20, 200, 40)]
+
+
+def test_selection_finds_a_planted_cause():
+    (best,) = train(make_dataset([planted(FIVE_FREEZES)], make_options(top_k=1))).detector.features
+    assert best.channel == "acc_lateral"
+    assert best.kind in ("freeze_power", "peak_psd")
+
+
+def test_named_features_are_taken_as_they_are():
+    names = ("acc_magnitude.iqr@1.5s", "acc_forward.mean@5s")
+    assert (
+        train(make_dataset([planted(FIVE_FREEZES)], make_options(features=names))).detector.feature_names
+        == names
+    )
+
+
+@pytest.mark.parametrize(("balance", "share"), [("weights", 1 / 3), ("smote", 1 / 3), ("none", 0.25)])
+def test_balancing_evens_out_the_classes(balance, share):
+    options = make_options(balance=balance, features=["acc_forward.mean@1s"])
+    dataset = make_dataset([planted(FIVE_FREEZES)], options)
+    forest = fit(dataset, np.arange(len(dataset.labels))).forest
+    assert np.mean([tree.tree_.value[0, 0, FREEZE] for tree in forest]) == pytest.approx(share, abs=0.03)
+
+
+@pytest.mark.parametrize("balance", ["weights", "smote"])
+def test_rows_that_are_held_out_have_no_say_in_selection_balancing_or_the_forest(balance):
+    dataset = make_dataset([planted(FIVE_FREEZES)], make_options(balance=balance))
+    table, labels = dataset.table.copy(), dataset.labels.copy()
+    table[250:], labels[250:] = -table[250:], FREEZE
+    first, second = (
+        fit(data, np.arange(250)) for data in (dataset, replace(dataset, table=table, labels=labels))
+    )
+    assert (first.columns, from_sklearn(first.forest)) == (second.columns, from_sklearn(second.forest))
+
+
+@pytest.mark.parametrize(
+    ("recordings", "message"),
+    [
+        ([planted([])], "no freeze is annotated"),
+        ([planted([(0, 200)])], "cue all the time"),
+        ([planted(FIVE_FREEZES[:2])], r"too few freezes \(2\)"),
+        ([replace(planted([]), frozen=None)], "no freeze annotation"),
+        ([planted(FIVE_FREEZES), planted(FIVE_FREEZES)], "the same samples"),
+    ],
+)
+def test_a_patient_who_cannot_give_a_model_gets_the_reason(recordings, message):
+    with pytest.raises(FogkitError, match=message):
+        make_dataset(recordings, make_options())
+
+
+def test_the_simulated_patient_does_everything_and_trembles_when_frozen():
+    assert {bout.activity for bout in bouts(np.random.default_rng(1), 300)} == {
+        "walk",
+        "stop",
+        "turn",
+        "shorten",
+        "freeze",
+    }
+    options = make_options(features=["acc_forward.peak_frequency@2s", "acc_forward.freeze_index@2s"])
+    dataset = make_dataset([simulate(1)], options, exact=False)
+    peak_hz, index = np.median(dataset.table[dataset.labels == FREEZE], axis=0)
+    assert 5 <= peak_hz <= 6
+    assert index > 1 > np.median(dataset.table[dataset.labels != FREEZE, 1])
