@@ -19,7 +19,7 @@ WINDOWS = (64, 128, 192, 256, 320)
 
 
 def pairs(paths: list[Path], step: int = 32) -> Iterator[tuple[Feature, Floats, Floats, Floats]]:
-    """Per feature and stretch: the integer value, and the float one behind the integer and the float filter."""
+    """Per feature and stretch: its integer value, then its float value after each of the two filters."""
     for recording in read_recordings(paths):
         features = candidates(len(recording.axes), WINDOWS)
         names = {feature.channel for feature in features}

@@ -19,7 +19,7 @@ class SelfTest:
     checksum: int
 
 
-def _signal(samples: int, axes: int, step: int) -> Ints:
+def made_up_signal(samples: int, axes: int, step: int) -> Ints:
     """The signal of kernels/self_test.h."""
     noise = [0]
     for _ in range(samples * axes):
@@ -32,7 +32,7 @@ def _signal(samples: int, axes: int, step: int) -> Ints:
 
 def self_test(detector: Detector, forest_words: Sequence[int]) -> SelfTest:
     samples = detector.longest_window + (_DECISIONS - 1) * detector.step
-    trace = detector.reference(_signal(samples, detector.axes, detector.step))
+    trace = detector.reference(made_up_signal(samples, detector.axes, detector.step))
     outputs = np.column_stack([trace.features.astype(np.uint16), trace.scores, trace.cue])
     checksum = _FNV_START
     for word in (*forest_words, *outputs.ravel().tolist()):

@@ -12,6 +12,7 @@ __attribute__((section(".layout"), used)) const uint32_t chip_layout[] = {
 
 void *memcpy(void *to, const void *from, size_t count) {
     for (size_t i = 0; i < count; i++) {
+        /* cppcheck-suppress useStandardLibrary */
         ((unsigned char *)to)[i] = ((const unsigned char *)from)[i];
     }
     return to;

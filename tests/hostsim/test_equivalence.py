@@ -91,8 +91,8 @@ def test_the_magnitude_is_the_whole_root_at_and_below_every_square():
     program = """
         #include "fog_model.c"
         int main(void) {
-            for (uint32_t root = 1; root < 32768; root++) {
-                if (fog_root_i16(root * root) != (int)root || fog_root_i16(root * root - 1) != (int)root - 1) {
+            for (int root = 1; root < 32768; root++) {
+                if (fog_root_i16(root * root) != root || fog_root_i16(root * root - 1) != root - 1) {
                     return 1;
                 }
             }

@@ -40,6 +40,10 @@ def test_turning_axes_come_out_forward_vertical_lateral(tmp_path):
     assert (found.rate_hz, len(found.episodes)) == (128, 2)
 
 
+def test_columns_that_are_not_used_may_hold_anything(tmp_path):
+    assert read(tmp_path, TURNING.replace("\r", "\tchecked\t\r")).samples[0, 0] == 200
+
+
 @pytest.mark.parametrize("text", [DAPHNET, TURNING], ids=["daphnet", "turning"])
 @pytest.mark.parametrize(
     "save",
@@ -61,7 +65,7 @@ def test_how_a_file_was_saved_does_not_change_its_samples(tmp_path, text, save):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("", "does not begin like"),
+        ("", "is empty"),
         (b"\xd0\xcf\x11\xe0\x00\x00", "does not begin like"),
         (DAPHNET[:-6], "line 5: found 8 columns"),
         ("\n" + DAPHNET.replace("46 2", "46 x"), "line 4, column 2: 'x' is not a number"),

@@ -31,6 +31,8 @@ class UnknownFormatError(FogkitError):
 
 def read_file(path: Path) -> Recording:
     table = Table.open(path)
+    if not table.first_row:
+        raise UnknownFormatError(f"{path} is empty. Export the recording again.")
     if table.has_header and any(cell.upper().startswith("ACC ") for cell in table.first_row):
         recording = _read_turning(table)
     elif not table.has_header and len(table.first_row) == _DAPHNET_COLUMNS:
@@ -46,7 +48,7 @@ def read_file(path: Path) -> Recording:
 
 
 def _read_daphnet(table: Table) -> Recording:
-    values = table.numbers()
+    values = table.numbers([0, 1, 2, 3, _DAPHNET_COLUMNS - 1])
     annotation = _codes(table, values[:, -1], {0: "outside the experiment", 1: "no freeze", 2: "freeze"})
     return Recording(
         name=table.name,
@@ -74,17 +76,15 @@ def _read_turning(table: Table) -> Recording:
             )
         return header.index(name.casefold())
 
-    time, axes = column(_TURNING_TIME), [column(name) for name in _TURNING_AXES]
-    values = table.numbers()
-    frozen = None
-    if _TURNING_LABEL.casefold() in header:
-        frozen = _codes(table, values[:, column(_TURNING_LABEL)], {0: "no freeze", 1: "freeze"}) == 1
+    label = [_TURNING_LABEL] if _TURNING_LABEL.casefold() in header else []
+    values = table.numbers([column(name) for name in (_TURNING_TIME, *_TURNING_AXES, *label)])
+    frozen = _codes(table, values[:, -1], {0: "no freeze", 1: "freeze"}) == 1 if label else None
     return Recording(
         name=table.name,
         sha256=_sha256(table.path),
         format="turning",
-        time_s=values[:, time].copy(),
-        samples=values[:, axes] * [1000, 1000, 1000, 1, 1, 1],
+        time_s=values[:, 0].copy(),
+        samples=values[:, 1:7] * [1000, 1000, 1000, 1, 1, 1],
         in_experiment=np.ones(len(values), bool),
         frozen=frozen,
         assumptions=("AP is forward, SI is vertical and ML is lateral.",),

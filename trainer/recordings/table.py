@@ -5,7 +5,7 @@ import gzip
 import io
 import math
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
@@ -44,7 +44,7 @@ def _cells(line: str, separator: str | None) -> list[str]:
     return [cell.strip().strip('"') for cell in line.split(separator)]
 
 
-def is_number(cell: str) -> bool:
+def _is_number(cell: str) -> bool:
     try:
         return cell.isascii() and "_" not in cell and math.isfinite(float(cell))
     except ValueError:
@@ -73,26 +73,39 @@ class Table:
 
     @property
     def has_header(self) -> bool:
-        return not any(map(is_number, self.first_row))
+        return not any(map(_is_number, self.first_row))
 
     def _rows(self, text: TextIO) -> Iterator[tuple[int, str]]:
         """Each row of data, with its line number."""
         filled = ((number, line) for number, line in enumerate(text, 1) if not _is_blank(line))
         return islice(filled, int(self.has_header), None)
 
-    def numbers(self) -> Floats:
-        """All rows of data: at least two, every cell a finite number."""
+    def numbers(self, columns: Sequence[int]) -> Floats:
+        """These columns of all rows: at least two rows, all as wide as the first, all finite numbers."""
+
+        def whole_lines(text: TextIO) -> Iterator[str]:
+            for _, line in self._rows(text):
+                if len(line.split(self.separator)) != len(self.first_row):
+                    raise ValueError
+                yield line
+
         with _open_text(self.path) as text:
             if len(list(islice(self._rows(text), 2))) < 2:
                 raise FogkitError(f"{self.path} has fewer than two rows of samples. Export it again.")
         try:
             with _open_text(self.path) as text:
-                lines = (line for _, line in self._rows(text))
-                values = np.loadtxt(lines, delimiter=self.separator, comments=None, quotechar='"', ndmin=2)
+                values = np.loadtxt(
+                    whole_lines(text),
+                    delimiter=self.separator,
+                    usecols=columns,
+                    comments=None,
+                    quotechar='"',
+                    ndmin=2,
+                )
         except ValueError:
-            raise self._first_bad_line() from None
-        if values.shape[1] != len(self.first_row) or not np.isfinite(values).all():
-            raise self._first_bad_line()
+            raise self._first_bad_line(columns) from None
+        if not np.isfinite(values).all():
+            raise self._first_bad_line(columns)
         if (huge := np.flatnonzero((np.abs(values) > _LARGEST).any(axis=1))).size:
             raise self.error_in_row(
                 int(huge[0]), f"a value is beyond {_LARGEST:g}. Mend or remove that line."
@@ -104,7 +117,7 @@ class Table:
             number, _ = next(islice(self._rows(text), row, None))
         return FogkitError(f"{self.path}, line {number}: {problem}")
 
-    def _first_bad_line(self) -> FogkitError:
+    def _first_bad_line(self, columns: Sequence[int]) -> FogkitError:
         width = len(self.first_row)
         with _open_text(self.path) as text:
             for number, line in self._rows(text):
@@ -116,9 +129,9 @@ class Table:
                         "Mend or remove that line."
                     )
                 for column, cell in enumerate(cells, 1):
-                    if not is_number(cell):
+                    if column - 1 in columns and not _is_number(cell):
                         return FogkitError(
                             f"{place}, column {column}: {cell[:40]!r} is not a number. "
-                            "Write it with a decimal point, or remove that line."
+                            "Write a plain number, such as -0.25, or remove that line."
                         )
         return FogkitError(f"{self.path} has quotation marks that do not pair up. Export it without them.")
