@@ -8,7 +8,7 @@ demo: .venv/.ready
 	$(BIN)/fogkit demo
 
 test: .venv/.ready
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist loadfile
 
 lint: .venv/.ready
 	$(BIN)/ruff check .

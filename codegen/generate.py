@@ -1,6 +1,7 @@
 """A model as two self-contained C files."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -60,6 +61,10 @@ def with_prefix(code: str, prefix: str) -> str:
     )
 
 
+def render(template: str, values: Mapping[str, object]) -> str:
+    return _TEMPLATES.get_template(f"{template}.j2").render(values)
+
+
 def generate(model: Model, prefix: str = DEFAULT_PREFIX) -> Sources:
     file_names(prefix)
     detector = model.detector
@@ -73,7 +78,6 @@ def generate(model: Model, prefix: str = DEFAULT_PREFIX) -> Sources:
         "forest": forest,
         "self_test": self_test(detector, forest.words),
     }
-    template = _TEMPLATES.get_template("model.c.j2")
-    source = template.render(values, kernels=kernels_for(template.render(values, kernels="")))
-    header = _TEMPLATES.get_template("model.h.j2").render(values)
+    kernels = kernels_for(render("model.c", values | {"kernels": ""}))
+    header, source = render("model.h", values), render("model.c", values | {"kernels": kernels})
     return Sources(prefix, with_prefix(header, prefix), with_prefix(source, prefix))

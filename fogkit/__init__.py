@@ -3,22 +3,29 @@
 The names in `__all__` are the whole Python interface. For research: this is not a medical device.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from trainer.errors import FogkitError
 
 if TYPE_CHECKING:
+    from fogkit import device
     from fogkit.api import build, demo, evaluate, export, inspect, predict, profile, train, verify
+    from fogkit.hardware import firmware, flash, simulate
 
 __all__ = [
     "FogkitError",
     "build",
     "demo",
+    "device",
     "evaluate",
     "export",
+    "firmware",
+    "flash",
     "inspect",
     "predict",
     "profile",
+    "simulate",
     "train",
     "verify",
 ]
@@ -28,9 +35,11 @@ def __getattr__(name: str) -> Any:
     """Loads the steps on first use, so that `fogkit --help` does not wait for SciPy."""
     if name not in __all__:
         raise AttributeError(f"module 'fogkit' has no attribute {name!r}")
-    from fogkit import api
-
-    return getattr(api, name)
+    if name == "device":
+        return import_module("fogkit.device")
+    return getattr(
+        import_module("fogkit.hardware" if name in ("firmware", "flash", "simulate") else "fogkit.api"), name
+    )
 
 
 def __dir__() -> list[str]:

@@ -4,12 +4,12 @@ import logging
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from codegen.compilers import TARGETS
 from codegen.generate import file_names, generate
 from fogkit.outputs import check_writable, write_all
 from fogkit.ownership import sealed
 from fogkit.reporting.page import render_page
 from fogkit.results import Build, summarise
-from hostsim.compilers import TARGETS
 from hostsim.profiling import Profile, profile
 from hostsim.verification import verify
 from trainer.evaluation.held_out import held_out

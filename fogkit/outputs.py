@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from fogkit.ownership import may_replace
+from fogkit.ownership import may_replace, remember
 from trainer.errors import FogkitError
 
 
@@ -35,12 +35,18 @@ def check_writable(paths: Iterable[Path]) -> None:
                 raise FogkitError(f"Cannot write {path}: {folder} is not a writable folder. Choose another.")
 
 
-def write_all(files: Mapping[Path, str]) -> None:
-    """Every file is whole on the disk before the first takes its name."""
+def write_all(files: Mapping[Path, str | bytes], *, replaceable: bool = True) -> None:
+    """Every file is whole on the disk before the first takes its name.
+
+    What cannot be made again is not `replaceable`, even by fogkit.
+    """
     check_writable(files)
     staged: dict[Path, Path] = {}
     try:
         for path, text in files.items():
+            content = text.encode() if isinstance(text, str) else text
+            if replaceable:
+                remember(content)
             with _explained(path):
                 target = Path(os.path.realpath(path))
                 target.parent.mkdir(parents=True, exist_ok=True)
@@ -49,7 +55,7 @@ def write_all(files: Mapping[Path, str]) -> None:
                     staged[draft] = target
                     if target.exists():
                         shutil.copymode(target, draft)
-                    file.write(text.encode())
+                    file.write(content)
                     file.flush()
                     os.fsync(file.fileno())
         for draft, target in staged.items():

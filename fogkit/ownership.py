@@ -1,7 +1,7 @@
 """Tells what fogkit wrote, and nobody has changed since, from everything else.
 
-A model file has its checksum; C and HTML end in a seal. A table of cues has no room for either and
-looks just like a table of annotations, so its hash is noted in the user's cache.
+A model file has its checksum; C and HTML end in a seal. Other files have no room for either (and a
+table of cues looks just like one of annotations), so their hashes are noted in the user's cache.
 """
 
 import hashlib
@@ -31,10 +31,10 @@ def _receipt(content: bytes) -> Path:
     return user_cache_path("fogkit") / "written" / _digest(content)
 
 
-def remember(text: str) -> None:
+def remember(content: bytes) -> None:
     # Without the receipt the file is merely never overwritten.
     with suppress(OSError):
-        receipt = _receipt(text.encode())
+        receipt = _receipt(content.replace(b"\r\n", b"\n"))
         receipt.parent.mkdir(parents=True, exist_ok=True)
         receipt.touch()
 

@@ -82,7 +82,8 @@ def _differences(detector: Detector, expected: Trace, actual: Trace) -> list[_Di
             detail = f"{names[at[1]]} is {c[at]:g} in C and {reference[at]:g} in {source}"
             found.append(_Difference(stage, np.bincount(windows, minlength=count) > 0, detail))
 
-    check("filter", detector.channels, actual.filtered, expected.filtered)
+    if actual.filtered is not None and expected.filtered is not None:
+        check("filter", detector.channels, actual.filtered, expected.filtered)
     check("features", detector.feature_names, actual.features, expected.features)
     check("forest", [f"the {name} score" for name in CLASSES], actual.scores, expected.scores)
     check(

@@ -44,7 +44,8 @@ def profile(model: Model, segments: Sequence[Segment], target: str) -> Profile:
     costs: list[StepCost] = []
     stage_cycles = np.zeros(len(STAGES), np.uint64)
     log.info("Running every window on an emulated %s", target)
-    with metering(chip.engine, image, target) as meter:
+    with metering(chip.engine, image.flash_start + len(image.flash)) as meter:
+        meter.learn(image, target)
         self_test = chip.self_test()
         found = compare(
             model.detector, segments, lambda samples: chip.run(samples, meter, costs, stage_cycles)

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from codegen.compilers import host_compiler
 from codegen.generate import Sources, generate
 from hostsim.compare import Comparison, compare
-from hostsim.compilers import host_compiler
 from hostsim.host import on_host
 from trainer.errors import FogkitError
 from trainer.model.file import Model

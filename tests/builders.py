@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from hypothesis import strategies as st
 
-from codegen.generate import generate
+from firmware.settings import Settings, generated
 from trainer.features.catalogue import KINDS
 from trainer.features.extract import exact_features, window_ends
 from trainer.features.feature import Feature
@@ -107,5 +107,5 @@ def streams(draw, window):
 
 
 if __name__ == "__main__":
-    for name, text in generate(every_kernel()).files.items():
+    for name, text in generated(every_kernel(), Settings()).files.items():
         Path(sys.argv[1], name).write_text(text)

@@ -1,9 +1,11 @@
 import os
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 import fogkit
+from fogkit.cli import main
 from tests.builders import write_daphnet
 from tests.needs import need_tools
 from trainer.recordings.simulated import simulate
@@ -57,3 +59,15 @@ def model_path(tmp_path_factory, walks):
     path = tmp_path_factory.mktemp("model") / "model.json"
     fogkit.train(walks[0], path)
     return path
+
+
+@pytest.fixture
+def cli():
+    """Runs a command, checks its exit status, and lets any traceback through."""
+
+    def run(*arguments, status=0):
+        result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return run

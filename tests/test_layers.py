@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-LAYERS = ["trainer", "codegen", "hostsim", "fogkit"]
+LAYERS = ["trainer", "codegen", "firmware", "hostsim", "fogkit"]
 
 
 @pytest.mark.parametrize("layer", LAYERS[:-1])

@@ -5,13 +5,18 @@ from typing import Any
 import click
 
 import fogkit
-from fogkit.cli.console import Commands, json_option, show
+from fogkit.cli import sensor_commands
+from fogkit.cli.console import (
+    PATH,
+    Commands,
+    folder_option,
+    json_option,
+    model_argument,
+    recordings_argument,
+    show,
+)
 from fogkit.cli.training_options import training_options
 
-_PATH = click.Path(readable=False)
-_model = click.argument("model", type=_PATH)
-_recordings = click.argument("recordings", metavar="REC...", nargs=-1, required=True, type=_PATH)
-_folder = click.option("-o", "--output", required=True, type=_PATH, metavar="DIR", help="Where to write.")
 _prefix = click.option(
     "--prefix", default="fog", show_default=True, help="Begins every C name and file name."
 )
@@ -27,8 +32,8 @@ def main() -> None:
 
 
 @main.command()
-@_recordings
-@_folder
+@recordings_argument
+@folder_option
 @_prefix
 @training_options
 @json_option
@@ -38,7 +43,7 @@ def build(as_json: bool, **arguments: Any) -> None:
 
 
 @main.command()
-@click.option("-o", "--output", default="fogkit-demo", show_default=True, type=_PATH, metavar="DIR")
+@click.option("-o", "--output", default="fogkit-demo", show_default=True, type=PATH, metavar="DIR")
 @json_option
 def demo(as_json: bool, output: str) -> None:
     """Build a model for a simulated patient."""
@@ -46,7 +51,7 @@ def demo(as_json: bool, output: str) -> None:
 
 
 @main.command()
-@_recordings
+@recordings_argument
 @json_option
 def inspect(as_json: bool, recordings: tuple[str, ...]) -> None:
     """Show what is read from a recording, and what is assumed."""
@@ -54,8 +59,8 @@ def inspect(as_json: bool, recordings: tuple[str, ...]) -> None:
 
 
 @main.command()
-@_recordings
-@click.option("-o", "--output", required=True, type=_PATH, metavar="MODEL", help="The model file to write.")
+@recordings_argument
+@click.option("-o", "--output", required=True, type=PATH, metavar="MODEL", help="The model file to write.")
 @training_options
 @json_option
 def train(as_json: bool, **arguments: Any) -> None:
@@ -64,7 +69,7 @@ def train(as_json: bool, **arguments: Any) -> None:
 
 
 @main.command()
-@_recordings
+@recordings_argument
 @training_options
 @click.option(
     "--floating-point", is_flag=True, help="Use floats in place of the chip's integers, to compare."
@@ -76,9 +81,16 @@ def evaluate(as_json: bool, **arguments: Any) -> None:
 
 
 @main.command()
-@_model
-@_folder
+@model_argument
+@folder_option
 @_prefix
+@click.option(
+    "--format",
+    type=click.Choice(["c", "platformio", "arduino", "cmake"]),
+    default="c",
+    show_default=True,
+    help="Two C files, or a library with an example.",
+)
 @json_option
 def export(as_json: bool, **arguments: Any) -> None:
     """Write a model as self-contained C."""
@@ -86,9 +98,9 @@ def export(as_json: bool, **arguments: Any) -> None:
 
 
 @main.command()
-@_model
-@_recordings
-@click.option("--c-dir", type=_PATH, metavar="DIR", help="Compile and run the C in DIR, not a fresh export.")
+@model_argument
+@recordings_argument
+@click.option("--c-dir", type=PATH, metavar="DIR", help="Compile and run the C in DIR, not a fresh export.")
 @_prefix
 @json_option
 def verify(as_json: bool, **arguments: Any) -> None:
@@ -99,8 +111,8 @@ def verify(as_json: bool, **arguments: Any) -> None:
 
 
 @main.command()
-@_model
-@_recordings
+@model_argument
+@recordings_argument
 @click.option(
     "--target", type=click.Choice(["cortex-m0", "cortex-m4"]), default="cortex-m4", show_default=True
 )
@@ -113,12 +125,21 @@ def profile(as_json: bool, **arguments: Any) -> None:
 
 
 @main.command()
-@_model
-@click.argument("recording", metavar="REC", type=_PATH)
+@model_argument
+@click.argument("recording", metavar="REC", type=PATH)
 @click.option(
-    "--cues", type=_PATH, metavar="OUT.csv", help="Write start_s,end_s on the recording's own clock."
+    "--cues", type=PATH, metavar="OUT.csv", help="Write start_s,end_s on the recording's own clock."
 )
 @json_option
 def predict(as_json: bool, **arguments: Any) -> None:
     """Run the C over a recording and list its cues."""
     show(fogkit.predict(**arguments), as_json)
+
+
+for _command in (
+    sensor_commands.firmware,
+    sensor_commands.flash,
+    sensor_commands.simulate,
+    sensor_commands.device,
+):
+    main.add_command(_command)

@@ -29,10 +29,16 @@ class Commands(click.Group):
             log.removeHandler(handler)
 
 
+PATH = click.Path(readable=False)
+model_argument = click.argument("model", type=PATH)
+recordings_argument = click.argument("recordings", metavar="REC...", nargs=-1, required=True, type=PATH)
+folder_option = click.option(
+    "-o", "--output", required=True, type=PATH, metavar="DIR", help="Where to write."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object on stdout.")
 
 
 def show(result: Any, as_json: bool) -> None:
-    from fogkit.reporting.text import as_text
+    from fogkit.reporting.sensor_text import as_text
 
     click.echo(json.dumps(asdict(result), allow_nan=False) if as_json else as_text(result))

@@ -15,7 +15,7 @@ def as_text(result: object) -> str:
     raise TypeError(f"no text form for {type(result).__name__}")
 
 
-def _aligned(rows: tables.Rows) -> list[str]:
+def aligned(rows: tables.Rows) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return ["  " + "   ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
@@ -32,7 +32,7 @@ def _inspection(result: Inspection) -> str:
             ("Freezes", freezes),
             *(("Assumed", assumption) for assumption in file.assumptions),
         ]
-        lines += [f"{file.name} ({file.format} format)", *_aligned(rows)]
+        lines += [f"{file.name} ({file.format} format)", *aligned(rows)]
     return "\n".join(lines)
 
 
@@ -44,7 +44,7 @@ def _model(result: ModelSummary) -> str:
 
 @as_text.register
 def _evaluation(result: Evaluation) -> str:
-    lines = [tables.evaluation_title(result), *_aligned(tables.evaluation_rows(result))]
+    lines = [tables.evaluation_title(result), *aligned(tables.evaluation_rows(result))]
     return "\n".join(lines + [f"Caution: {caution}" for caution in result.cautions])
 
 
@@ -60,7 +60,7 @@ def _verification(result: Verification) -> str:
 
 @as_text.register
 def _profile(result: Profile) -> str:
-    return "\n".join([*_aligned(tables.profile_rows([result])), METHOD])
+    return "\n".join([*aligned(tables.profile_rows([result])), METHOD])
 
 
 @as_text.register
@@ -75,7 +75,7 @@ def _build(result: Build) -> str:
         as_text(result.model),
         as_text(result.evaluation),
         as_text(result.verification),
-        "\n".join([*_aligned(tables.profile_rows(list(result.profiles.values()))), METHOD]),
+        "\n".join([*aligned(tables.profile_rows(list(result.profiles.values()))), METHOD]),
         as_text(Export(result.model.hash, result.files)),
     ]
     return "\n\n".join([tables.SIMULATED, *parts] if result.model.simulated else parts)

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from elftools.elf.elffile import ELFFile
 from elftools.elf.sections import SymbolTableSection
 
+from codegen.compilers import chip_compiler, scratch
 from codegen.generate import generate
-from hostsim.compilers import bundled, chip_compiler, scratch
+from firmware.boards import ROOT
+from hostsim.harness import bundled
 from trainer.model.file import Model
 
 
@@ -28,9 +30,10 @@ class Image:
 def build_image(model: Model, target: str) -> Image:
     compiler = chip_compiler(target)
     around = {name: bundled(name) for name in ("chip.c", "chip.ld")}
+    around["memory.c"] = (ROOT / "platform" / "startup" / "memory.c").read_text()
     with scratch(generate(model).files | around) as folder:
         link = ["-T", "chip.ld", "-Wl,--gc-sections", "-g", "-o", "model.elf"]
-        compiler.run(["fog_model.c", "chip.c", *link], folder)
+        compiler.run(["fog_model.c", "chip.c", "memory.c", *link], folder)
         elf = ELFFile(io.BytesIO((folder / "model.elf").read_bytes()))
 
     sections = {section.name: section for section in elf.iter_sections()}

@@ -20,9 +20,12 @@ _MULTIPLE = {"ldm", "ldmdb", "stm", "stmdb"}
 def instruction_cycles(code: bytes, address: int, target: str) -> Iterator[tuple[int, int]]:
     """Each instruction's address and cycles, without the refill that a taken branch adds."""
     disassembler = Cs(CS_ARCH_ARM, CS_MODE_THUMB | CS_MODE_MCLASS)
-    disassembler.detail = True
+    disassembler.detail = disassembler.skipdata = True
     previous = None
     for instruction in disassembler.disasm(code, address):
+        if not instruction.id:  # Data among the code.
+            previous = None
+            continue
         name = instruction.insn_name()
         if name in ("push", "pop"):
             cycles = 1 + len(instruction.operands)

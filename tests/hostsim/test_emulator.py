@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from codegen.compilers import TARGETS, chip_compiler, scratch
 from codegen.generate import generate
-from hostsim.compilers import TARGETS, chip_compiler, scratch
 from hostsim.emulator.timing import instruction_cycles
 from hostsim.profiling import profile
 from tests.builders import SHAPES, every_kernel, model, recording, signal

@@ -20,8 +20,8 @@ from trainer.signals.lowpass import Lowpass
 class Trace:
     """The output of each stage over one gap-free run."""
 
-    filtered: Ints
-    """A row per sample of each whole step, a column per channel in use."""
+    filtered: Ints | None
+    """A row per sample of each whole step, a column per channel in use. A device does not report them."""
     ends: Ints
     """How many samples had arrived at each decision."""
     features: Ints

@@ -1,12 +1,15 @@
-"""The layouts of the Daphnet and turning data sets, told apart by content."""
+"""The layouts of the Daphnet and turning data sets and of the sensor's downloads, told apart by content."""
 
 import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from trainer.arrays import Floats
 from trainer.errors import FogkitError
+from trainer.recordings import device
 from trainer.recordings.recording import Recording
 from trainer.recordings.table import Table
 
@@ -35,6 +38,8 @@ def read_file(path: Path) -> Recording:
         raise UnknownFormatError(f"{path} is empty. Export the recording again.")
     if table.has_header and any(cell.upper().startswith("ACC ") for cell in table.first_row):
         recording = _read_turning(table)
+    elif device.COLUMNS[0] in (cell.casefold() for cell in table.first_row):
+        recording = _read_device(table)
     elif not table.has_header and len(table.first_row) == _DAPHNET_COLUMNS:
         recording = _read_daphnet(table)
     else:
@@ -66,6 +71,26 @@ def _read_daphnet(table: Table) -> Recording:
 
 
 def _read_turning(table: Table) -> Recording:
+    recording = _read_named(table, "turning", _TURNING_TIME, _TURNING_AXES, _TURNING_LABEL)
+    recording.samples[:, :3] *= 1000
+    return replace(recording, assumptions=("AP is forward, SI is vertical and ML is lateral.",))
+
+
+def _read_device(table: Table) -> Recording:
+    title = device.TITLE.search(table.first_line)
+    if title and int(title[1]) > device.VERSION:
+        raise FogkitError(
+            f"{table.path}, line 1: this fogkit reads no version {title[1]} recording. Upgrade it."
+        )
+    axes = device.COLUMNS[
+        : 6 if any(cell.casefold() in device.COLUMNS[3:] for cell in table.first_row) else 3
+    ]
+    return _read_named(
+        table, "simulated" if title and title[2] else "fogkit", device.TIME, axes, device.LABEL
+    )
+
+
+def _read_named(table: Table, format: str, time: str, axes: Sequence[str], label: str) -> Recording:
     header = [cell.casefold() for cell in table.first_row]
 
     def column(name: str) -> int:
@@ -76,18 +101,16 @@ def _read_turning(table: Table) -> Recording:
             )
         return header.index(name.casefold())
 
-    label = [_TURNING_LABEL] if _TURNING_LABEL.casefold() in header else []
-    values = table.numbers([column(name) for name in (_TURNING_TIME, *_TURNING_AXES, *label)])
-    frozen = _codes(table, values[:, -1], {0: "no freeze", 1: "freeze"}) == 1 if label else None
+    labelled = label.casefold() in header
+    values = table.numbers([column(name) for name in (time, *axes, *[label] * labelled)])
     return Recording(
         name=table.name,
         sha256=_sha256(table.path),
-        format="turning",
+        format=format,
         time_s=values[:, 0].copy(),
-        samples=values[:, 1:7] * [1000, 1000, 1000, 1, 1, 1],
+        samples=values[:, 1 : 1 + len(axes)].copy(),
         in_experiment=np.ones(len(values), bool),
-        frozen=frozen,
-        assumptions=("AP is forward, SI is vertical and ML is lateral.",),
+        frozen=_codes(table, values[:, -1], {0: "no freeze", 1: "freeze"}) == 1 if labelled else None,
     )
 
 

@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO
 
@@ -37,7 +37,8 @@ def _open_text(path: Path) -> Iterator[TextIO]:
 
 
 def _is_blank(line: str) -> bool:
-    return not line.strip(" \t\n,;")
+    """Or a comment."""
+    return line.lstrip(' \t\n,;"')[:1] in ("", "#")
 
 
 def _cells(line: str, separator: str | None) -> list[str]:
@@ -57,14 +58,17 @@ class Table:
     separator: str | None
     """None stands for any white space."""
     first_row: list[str]
+    first_line: str
+    """Even if it is a comment."""
 
     @classmethod
     def open(cls, path: Path) -> "Table":
         with _open_text(path) as text:
             lines = iter(lambda: text.readline(_LONGEST_FIRST_LINE), "")
-            first = next((line for line in lines if not _is_blank(line)), "")
+            top = next(lines, "")
+            first = next((line for line in chain([top], lines) if not _is_blank(line)), "")
         separator = next((mark for mark in "\t;," if mark in first.strip()), None)
-        return cls(path, separator, _cells(first, separator))
+        return cls(path, separator, _cells(first, separator), top)
 
     @property
     def name(self) -> str:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, with_config
+from pydantic import ConfigDict, Field, with_config
 
 from trainer.errors import FogkitError
 from trainer.features.feature import Feature, split_name
 from trainer.model import limits
 from trainer.model.forest import LEAF_TOTAL
 from trainer.model.policy import Policy
+from trainer.validation import from_flags
 
 PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
@@ -104,11 +105,6 @@ def make_options(preset: str = "default", **given: Any) -> Options:
     given = {name: value for name, value in given.items() if value is not None}
     if given.get("features") and "top_k" in given:
         raise FogkitError("--features names the features and --top-k selects them. Give one of the two.")
-    try:
-        options = TypeAdapter(Options).validate_python(PRESETS[preset] | given)
-    except ValidationError as error:
-        first = error.errors()[0]
-        flag = "--" + str(first["loc"][0]).removesuffix("_s").removesuffix("_hz").replace("_", "-")
-        raise FogkitError(f"{flag} cannot be {first['input']!r}. {first['msg']}.") from None
+    options = from_flags(Options, PRESETS[preset] | given)
     _ = options.windows  # Raises now, before any file is read, if the windows and the step do not agree.
     return options

@@ -8,7 +8,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
-from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -25,6 +24,7 @@ class Compiler:
     name: str
     command: tuple[str, ...]
     libraries: tuple[str, ...] = ()
+    archiver: tuple[str, ...] = (*_ZIG[:-1], "ar")
 
     def run(self, arguments: Sequence[str], folder: Path) -> None:
         command = [*self.command, *arguments, *self.libraries]
@@ -63,16 +63,16 @@ def chip_compiler(target: str) -> Compiler:
     if gcc := _system("arm-none-eabi-gcc"):
         release = subprocess.run([gcc, "-dumpversion"], capture_output=True, text=True).stdout.strip()
         command = (gcc, f"-mcpu={target}", "-mthumb", "-mfloat-abi=soft", *_CHIP_FLAGS, "-nostdlib")
-        return Compiler(f"arm-none-eabi-gcc {release} {OPTIMISE}", command, ("-lgcc",))
+        return Compiler(
+            f"arm-none-eabi-gcc {release} {OPTIMISE}",
+            command,
+            ("-lgcc",),
+            (gcc.replace("eabi-gcc", "eabi-ar"),),
+        )
     chip = ("-target", "thumb-freestanding-eabi", f"-mcpu={target.replace('-', '_')}")
     # Unlike gcc, zig keeps frame pointers and unrolls loops unless told not to.
     lean = ("-fomit-frame-pointer", "-fno-unroll-loops")
     return Compiler(f"zig cc {version('ziglang')} {OPTIMISE}", (*_ZIG, *chip, *_CHIP_FLAGS, *lean))
-
-
-def bundled(name: str) -> str:
-    """The text of a file in c/."""
-    return files("hostsim").joinpath("c", name).read_text(encoding="utf-8")
 
 
 @contextmanager

@@ -1,0 +1,25 @@
+/* BBC micro:bit v2. Pins are 32 * port + pin. */
+#ifndef BOARD_H
+#define BOARD_H
+
+#define BOARD_ID 2
+#define BOARD_NRF52 1
+#define BOARD_FLASH_BYTES 0x80000
+#define BOARD_PAGE_BYTES 0x1000
+/* Stored logs depend on this. The image ends below it. */
+#define BOARD_LOG_START 0x10000
+
+#define BOARD_UART_TX 6
+#define BOARD_UART_RX 40
+#define BOARD_SENSOR_SDA 16
+#define BOARD_SENSOR_SCL 8
+#define BOARD_EDGE_SDA 32
+#define BOARD_EDGE_SCL 26
+#define BOARD_BUTTON_A 14
+#define BOARD_BUTTON_B 23
+#define BOARD_SPEAKER 0
+#define BOARD_MOTOR 3 /* pad 1 */
+#define BOARD_LIGHT_ROW 21
+#define BOARD_LIGHT_COLUMNS {28, 31, 30}
+
+#endif

@@ -1,0 +1,80 @@
+"""Runs PlatformIO on a private copy of the firmware, with no download and no telemetry."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from codegen.compilers import scratch
+from firmware.boards import ROOT, Board
+from firmware.settings import Settings
+from trainer.errors import FogkitError
+from trainer.model.file import Model, to_text
+
+OFFLINE = {"PLATFORMIO_SETTING_ENABLE_TELEMETRY": "no", "PLATFORMIO_DISABLE_UPGRADE_CHECK": "true"}
+
+
+@dataclass(frozen=True)
+class Project:
+    folder: Path
+    board: Board
+
+    def build(self) -> tuple[bytes, str]:
+        """The ELF file and the hex file."""
+        self._run()
+        built = self.folder / ".pio" / "build" / self.board.name
+        return (built / "firmware.elf").read_bytes(), (built / "firmware.hex").read_text()
+
+    def upload(self, protocol: str, port: str | None) -> None:
+        self._run("--target=upload", *([f"--upload-port={port}"] if port else []), protocol=protocol)
+
+    def _run(self, *arguments: str, protocol: str = "pyocd") -> None:
+        # The user's own PlatformIO settings would change the flags, or where things go.
+        variables = {name: value for name, value in os.environ.items() if not name.startswith("PLATFORMIO_")}
+        variables |= OFFLINE | {"PLATFORMIO_CORE_DIR": str(self.folder / "core"), "FOGKIT_UPLOAD": protocol}
+        command = [sys.executable, "-m", "platformio", "run", "--silent", *arguments]
+        done = subprocess.run(
+            command, cwd=self.folder, env=variables, capture_output=True, text=True, errors="replace"
+        )
+        if done.returncode:
+            raise self._explain(done.stdout + done.stderr)
+
+    def _explain(self, output: str) -> FogkitError:
+        if overflows := re.findall(r"region .(FLASH|RAM).:? overflowed by (\d+) bytes", output):
+            region, excess = max(overflows, key=lambda found: int(found[1]))
+            return FogkitError(
+                f"The model does not fit {self.board.name}: it needs {int(excess):,} bytes more "
+                f"{'flash' if region == 'FLASH' else 'RAM'}. Train with fewer features or smaller trees."
+            )
+        if own := re.search(r"^Error: (.*)", output, re.MULTILINE):
+            return FogkitError(own[1])
+        lines = output.strip().splitlines() or ["no message"]
+        first = next((line for line in lines if "error" in line.lower()), lines[-1])
+        return FogkitError(
+            f"PlatformIO failed: {first}. Try the other compiler (FOGKIT_COMPILER), and report this."
+        )
+
+
+@contextmanager
+def project(model: Model | None, board: Board, settings: Settings) -> Iterator[Project]:
+    options = asdict(settings) | {
+        "axes": "".join(settings.axes.split()),
+        "model": "model.json" if model else "",
+    }
+    lines = [
+        f"[env:{board.name}]",
+        "platform = symlink://platform",
+        f"board = {board.name}",
+        "upload_protocol = ${sysenv.FOGKIT_UPLOAD}",
+        *(f"custom_{name} = {value}" for name, value in options.items()),
+    ]
+    files = {"platformio.ini": "\n".join(lines)} | ({"model.json": to_text(model)} if model else {})
+    with scratch(files) as folder:
+        for part in ("platform", "src"):
+            shutil.copytree(ROOT / part, folder / part, copy_function=shutil.copyfile)
+        yield Project(folder, board)

@@ -1,0 +1,56 @@
+#include "detector.h"
+
+#if SETTING_HAS_MODEL
+
+void detector_start(detector *self) {
+    self->sound = fog_self_test(&self->state);
+}
+
+void detector_restart(detector *self) {
+    fog_init(&self->state);
+    self->result.cue = false;
+    self->cycles_so_far = self->filled = 0;
+}
+
+bool detector_push(detector *self, const int16_t *sample) {
+    const uint32_t before = hal_cycles();
+    fog_push(&self->state, sample, 1, &self->result);
+    self->cycles_so_far += hal_cycles() - before;
+    if (self->result.ready) {
+        self->decisions++;
+        self->cycles_last = self->cycles_so_far;
+        self->cycles_max =
+            self->cycles_last > self->cycles_max ? self->cycles_last : self->cycles_max;
+    }
+    if (++self->filled == FOG_STEP) {
+        self->cycles_so_far = self->filled = 0;
+    }
+    return self->result.ready;
+}
+
+const char *detector_hash(void) {
+    return fog_model_hash();
+}
+
+#else
+
+void detector_start(detector *self) {
+    self->sound = false;
+}
+
+void detector_restart(detector *self) {
+    self->result.cue = false;
+}
+
+bool detector_push(detector *self, const int16_t *sample) {
+    (void)sample;
+    self->result.ready = false;
+    return false;
+}
+
+const char *detector_hash(void) {
+    static const char none[16] = {0};
+    return none;
+}
+
+#endif

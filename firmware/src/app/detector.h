@@ -1,0 +1,41 @@
+/* The generated model, or its absence in a recorder. */
+#ifndef DETECTOR_H
+#define DETECTOR_H
+
+#include "hal.h"
+#include "settings.h"
+
+#if SETTING_HAS_MODEL
+#include "fog_model.h"
+#else
+/* A recorder has a model that never decides. */
+#define FOG_AXES 0
+#define FOG_STEP 0
+#define FOG_FEATURES 0
+typedef uint8_t fog_state;
+typedef struct {
+    int16_t features[1];
+    uint16_t scores[3];
+    bool cue, ready;
+} fog_result;
+#endif
+
+typedef struct {
+    fog_state state;
+    fog_result result; /* the latest decision */
+    bool sound;        /* there is a model, and it passed its self-test */
+    uint32_t decisions;
+    uint32_t filled;                                 /* samples into the step */
+    uint32_t cycles_so_far, cycles_last, cycles_max; /* per window */
+} detector;
+
+/* Runs the self-test. */
+void detector_start(detector *self);
+/* Forgets the stream so far, and its cue. */
+void detector_restart(detector *self);
+/* Returns whether this sample brought a decision. */
+bool detector_push(detector *self, const int16_t *sample);
+/* 16 characters; all zero bytes in a recorder. */
+const char *detector_hash(void);
+
+#endif

@@ -1,0 +1,28 @@
+/* Keeps the sensor running, and turns it into a stream of samples at the model's rate and in the
+ * model's axes. After any fault the stream ends, and a new one starts once the sensor is back. */
+#ifndef MOTION_H
+#define MOTION_H
+
+#include "drivers/imu.h"
+#include "resampler.h"
+
+/* All zeros is a sensor that is yet to be started. */
+typedef struct {
+    imu_status status; /* the latest fault, until samples flow again */
+    bool started, streaming, failed_before;
+    uint32_t since_us;            /* of the latest start or failure */
+    uint32_t looked_us, heard_us; /* of the latest look at the FIFO, and the latest with news */
+    uint32_t stream_ms;           /* when the stream's first sample was measured */
+    uint32_t index;               /* samples that the stream has given */
+    unsigned taken, used, left;
+    int32_t gravity_q7[3]; /* the acceleration, smoothed over 128 samples */
+    resampler resampler;
+    uint8_t bytes[IMU_BATCH_BYTES];
+} motion;
+
+/* Drains the sensor's FIFO, or tries to start the sensor. Call it at least every 140 ms. */
+void motion_poll(motion *self, uint32_t now_ms);
+/* The next sample from that poll, if there is one. */
+bool motion_next(motion *self, int16_t *sample);
+
+#endif

@@ -1,0 +1,68 @@
+/* The micro:bit's own accelerometer, at 200 Hz and 16 g. In high-resolution mode its bandwidth is a
+ * ninth of its rate, 22 Hz, which keeps aliases out of the resampled signal. */
+#include "imu.h"
+
+enum { ADDRESS = 0x19, IDENTITY = 0x33, AUTO_INCREMENT = 0x80, SAMPLE_BYTES = 6 };
+enum {
+    CTRL_REG1 = 0x20,
+    CTRL_REG2 = 0x21,
+    CTRL_REG4 = 0x23,
+    CTRL_REG5 = 0x24,
+    OUT_X_L = 0x28,
+    FIFO_CTRL = 0x2E,
+    FIFO_SRC = 0x2F
+};
+enum { FIFO_COUNT = 0x1F, FIFO_FULL = 0x40 };
+/* 11.72 mg for each step of the top 12 bits. */
+enum { MG_Q12 = 3000 };
+
+static const uint8_t setup[][2] = {
+    {FIFO_CTRL, 0},               /* bypass, which empties the FIFO */
+    {CTRL_REG2, 0},               /* no high-pass */
+    {CTRL_REG4, 3 << 4 | 1 << 3}, /* 16 g, high resolution */
+    {CTRL_REG5, 1 << 6},          /* FIFO on */
+    {FIFO_CTRL, 2 << 6},          /* stream */
+    {CTRL_REG1, 6 << 4 | 7},      /* 200 Hz; x, y and z */
+};
+
+static bool other_accelerometer_answers(void) {
+    /* The MMA8653 of the v1.3, and the FXOS8700 of some v1.5 and v2, with their identity register.
+     */
+    enum { FIRST = 0x1D, LAST = 0x1F, WHO_AM_I = 0x0D, MMA8653 = 0x5A, FXOS8700 = 0xC7 };
+    for (uint8_t address = FIRST; address <= LAST; address++) {
+        uint8_t found;
+        if (hal_i2c_read(address, WHO_AM_I, &found, 1) && (found == MMA8653 || found == FXOS8700)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static imu_status start(void) {
+    const imu_status status = imu_identify(ADDRESS, IDENTITY);
+    if (status == IMU_ABSENT && other_accelerometer_answers()) {
+        return IMU_UNSUPPORTED;
+    }
+    return status == IMU_OK ? imu_configure(ADDRESS, setup, sizeof setup / sizeof *setup) : status;
+}
+
+static imu_status read_fifo(uint8_t bytes[IMU_BATCH_BYTES], unsigned *taken, unsigned *left) {
+    uint8_t fifo;
+    if (!hal_i2c_read(ADDRESS, FIFO_SRC, &fifo, 1)) {
+        return IMU_BUS_ERROR;
+    }
+    if (fifo & FIFO_FULL) {
+        return IMU_OVERRUN;
+    }
+    *taken = fifo & FIFO_COUNT;
+    *left = 0;
+    return imu_read_fifo(ADDRESS, IDENTITY, OUT_X_L | AUTO_INCREMENT, bytes, *taken * SAMPLE_BYTES);
+}
+
+static void convert(const uint8_t *bytes, int16_t *sample) {
+    for (unsigned axis = 0; axis < 3; axis++) {
+        sample[axis] = imu_scale(bytes + 2 * axis, MG_Q12);
+    }
+}
+
+const imu imu_lsm303agr = {HAL_BUS_ON_BOARD, 3, 5000, start, read_fifo, convert};

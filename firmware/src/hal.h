@@ -1,0 +1,57 @@
+/* All that the application asks of a board. */
+#ifndef HAL_H
+#define HAL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    uint8_t id;          /* as in the protocol's INFO reply */
+    uint32_t page_bytes; /* of flash; at least 1024 */
+    uint32_t log_bytes;  /* whole pages, at least 16 KB */
+} hal_board;
+
+typedef enum { HAL_BUS_ON_BOARD, HAL_BUS_EDGE } hal_bus;
+enum { HAL_BUTTON_A = 1, HAL_BUTTON_B = 2 };
+enum { HAL_LIGHT_LEFT = 1, HAL_LIGHT_MIDDLE = 2, HAL_LIGHT_RIGHT = 4 };
+
+extern const hal_board hal_this_board;
+
+/* Starts everything, the watchdog included, with every output off. Returns whether the watchdog
+ * caused this boot. */
+bool hal_start(void);
+void hal_feed_watchdog(void);
+/* One half (0 or 1) of the chip's serial number. */
+uint32_t hal_device_id(unsigned half);
+
+/* Microseconds, wrapping. */
+uint32_t hal_micros(void);
+/* CPU cycles, wrapping; always 0 on a core that cannot count them. */
+uint32_t hal_cycles(void);
+/* Sleeps until then, or until a byte arrives. */
+void hal_sleep_until(uint32_t micros);
+
+/* The next byte received, or -1. */
+int hal_serial_read(void);
+void hal_serial_write(uint8_t byte);
+
+/* Frees the bus if a device is holding it, and starts afresh on it. */
+void hal_i2c_reset(hal_bus bus);
+/* Both return false, within a few milliseconds, if the device does not answer. count > 0. */
+bool hal_i2c_write(uint8_t address, uint8_t reg, uint8_t value);
+bool hal_i2c_read(uint8_t address, uint8_t reg, uint8_t *bytes, size_t count);
+
+/* Offsets are bytes into the log's region, a multiple of 4. A write can only clear bits; a word
+ * bears two between erases. An erase sets a page's bits, and stalls the CPU for up to 90 ms. */
+uint32_t hal_flash_read(uint32_t offset);
+void hal_flash_write(uint32_t offset, uint32_t word);
+void hal_flash_erase(uint32_t page_offset);
+
+/* Those that are held down. */
+unsigned hal_buttons(void);
+void hal_lights(unsigned lit);
+void hal_sound(bool on);
+void hal_motor(bool on);
+
+#endif

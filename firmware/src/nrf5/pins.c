@@ -1,0 +1,78 @@
+/* GPIO, and what hangs on it: buttons, lights, speaker and motor. */
+#include "port.h"
+
+/* Near the resonance of the v2's speaker. */
+#define TONE_HZ 2700
+
+#define ON_PORT(reg, pin) REGISTER((uintptr_t)(&(reg)) + (pin) / 32 * P1_OFFSET)
+
+/* Three LEDs of the top row. They share a row pin, so none needs multiplexing. */
+static const uint8_t light_columns[3] = BOARD_LIGHT_COLUMNS;
+
+void pin_configure(unsigned pin, uint32_t configuration) {
+    (&ON_PORT(P0_PIN_CNF0, pin))[pin % 32] = configuration;
+}
+
+void pin_set(unsigned pin, bool high) {
+    if (high) {
+        ON_PORT(P0_OUTSET, pin) = UINT32_C(1) << pin % 32;
+    } else {
+        ON_PORT(P0_OUTCLR, pin) = UINT32_C(1) << pin % 32;
+    }
+}
+
+bool pin_is_high(unsigned pin) {
+    return ON_PORT(P0_IN, pin) >> pin % 32 & 1;
+}
+
+static void make_output(unsigned pin, bool high) {
+    pin_set(pin, high);
+    pin_configure(pin, P0_PIN_CNF0__DIR__OUTPUT);
+}
+
+void panel_start(void) {
+    pin_configure(BOARD_BUTTON_A, P0_PIN_CNF0__PULL__PULLUP);
+    pin_configure(BOARD_BUTTON_B, P0_PIN_CNF0__PULL__PULLUP);
+    for (unsigned i = 0; i < 3; i++) {
+        make_output(light_columns[i], true);
+    }
+    make_output(BOARD_LIGHT_ROW, true);
+    make_output(BOARD_MOTOR, false);
+    pin_set(BOARD_SPEAKER, false);
+    pin_configure(BOARD_SPEAKER, P0_PIN_CNF0__DIR__OUTPUT | P0_PIN_CNF0__DRIVE__H0H1);
+
+    /* TIMER1 toggles the speaker through PPI and GPIOTE, so the tone holds while the CPU sleeps. */
+    TIMER1_PRESCALER = 4;
+    TIMER1_CC0 = 1000000 / (2 * TONE_HZ);
+    TIMER1_SHORTS = TIMER1_SHORTS__COMPARE0_CLEAR__ENABLED;
+    PPI_CH0EEP = (uint32_t)(uintptr_t)&TIMER1_EVENTS_COMPARE0;
+    PPI_CH0TEP = (uint32_t)(uintptr_t)&GPIOTE_TASKS_OUT0;
+    PPI_CHENSET = 1;
+}
+
+unsigned hal_buttons(void) {
+    return (pin_is_high(BOARD_BUTTON_A) ? 0u : HAL_BUTTON_A) |
+           (pin_is_high(BOARD_BUTTON_B) ? 0u : HAL_BUTTON_B);
+}
+
+void hal_lights(unsigned lit) {
+    for (unsigned i = 0; i < 3; i++) {
+        pin_set(light_columns[i], !(lit >> i & 1));
+    }
+}
+
+void hal_sound(bool on) {
+    if (on) {
+        GPIOTE_CONFIG0 =
+            GPIOTE_CONFIG0__MODE__TASK | BOARD_SPEAKER << 8 | GPIOTE_CONFIG0__POLARITY__TOGGLE;
+        TIMER1_TASKS_CLEAR = 1;
+        TIMER1_TASKS_START = 1;
+    } else {
+        TIMER1_TASKS_STOP = 1;
+        GPIOTE_CONFIG0 = 0; /* Back to GPIO, which holds the pin low. */
+    }
+}
+
+void hal_motor(bool on) {
+    pin_set(BOARD_MOTOR, on);
+}

@@ -1,0 +1,1 @@
+"""The serial link to a sensor, and getting firmware onto one."""

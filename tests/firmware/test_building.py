@@ -1,0 +1,121 @@
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import fields
+
+import pytest
+
+import fogkit
+from codegen.compilers import chip_compiler
+from firmware.boards import BOARDS, ROOT
+from firmware.project import OFFLINE
+from firmware.settings import Settings, generated, make_settings
+from fogkit.cli import main
+from fogkit.link.flashing import check_model
+from fogkit.link.state import read_identity
+from tests.builders import every_kind, model
+from tests.needs import need_patient
+from tests.sensor.bench import bench
+from trainer.features.feature import Feature
+from trainer.model.file import load, to_text
+from trainer.signals.channels import CHANNELS
+
+NO_NETWORK = """
+import os, sys
+def refuse(event, arguments):
+    if event in ("socket.connect", "socket.getaddrinfo", "socket.gethostbyname", "socket.sendto"):
+        open(os.environ["CALLS_OUT"], "a").write(repr(arguments))
+        raise OSError("no network")
+sys.addaudithook(refuse)
+open(os.environ["CALLS_OUT"], "a").close()
+"""
+
+
+@pytest.fixture
+def no_network(tmp_path, monkeypatch):
+    """Stops and notes any use of the network by a Python that the test starts."""
+    (tmp_path / "sitecustomize.py").write_text(NO_NETWORK)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("CALLS_OUT", str(tmp_path / "calls"))
+    yield
+    assert (tmp_path / "calls").read_text() == ""
+
+
+def test_the_image_with_a_default_model_is_small_and_runs(either_compiler, no_network, tmp_path):
+    trained = fogkit.train(need_patient("S02")[0], tmp_path / "model.json")
+    built = fogkit.firmware(
+        tmp_path / "model.json", board="microbit-v2", output=tmp_path / "out", tempo_bpm=77
+    )
+    assert built.flash_bytes <= 32_000
+    assert built.ram_bytes <= 8_000
+    assert built.compiler == chip_compiler("cortex-m4").name
+    with bench((tmp_path / "out" / "firmware.hex").read_text()) as (board, link):
+        board.run(3)
+        identity = read_identity(link)
+        assert (identity.hash, identity.build, identity.tempo_bpm) == (trained.hash, built.build, 77)
+
+
+def test_pio_builds_and_uploads_from_a_checkout_with_the_profiled_flags(no_network, tmp_path, model_path):
+    checkout, drive = tmp_path / "a checkout", tmp_path / "MICRO BIT; $(x)"
+    shutil.copytree(ROOT, checkout / "firmware")
+    shutil.copy(ROOT.parent / "platformio.ini", checkout)
+    drive.mkdir()
+    (drive / "DETAILS.TXT").touch()
+
+    def pio(*arguments, **variables):
+        command = [sys.executable, "-m", "platformio", "run", *arguments]
+        done = subprocess.run(
+            command, cwd=checkout, env=os.environ | OFFLINE | variables, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        assert "warning" not in done.stderr
+        return done.stdout
+
+    output = pio("--verbose", FOGKIT_MODEL=str(model_path))
+    for board in BOARDS.values():
+        (line,) = (line for line in output.splitlines() if f"{board.name}/model/fog_model.o -c" in line)
+        assert line.startswith(" ".join(chip_compiler(board.core).command))
+        assert line.count(" -O") == 1
+    pio(
+        "-e",
+        "microbit-v2",
+        "-t",
+        "upload",
+        "--upload-port",
+        str(drive),
+        FOGKIT_MODEL=str(model_path),
+        FOGKIT_UPLOAD="drive",
+    )
+    with bench((drive / "firmware.hex").read_text()) as (board, link):
+        assert read_identity(link).hash == load(model_path).hash
+
+
+def test_a_model_that_needs_too_much_ram_is_refused(tmp_path):
+    greedy = model([Feature("zcr", channel, 1024) for channel in CHANNELS], step=256)
+    (tmp_path / "model.json").write_text(to_text(greedy))
+    with pytest.raises(fogkit.FogkitError, match=r"does not fit microbit-v1: it needs [\d,]+ bytes more RAM"):
+        fogkit.firmware(tmp_path / "model.json", board="microbit-v1", output=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_model_that_is_too_slow_for_the_board_is_refused():
+    slow = model(every_kind(["acc_forward", "acc_lateral"], [1024]), step=128)
+    with pytest.raises(fogkit.FogkitError, match="too slow for microbit-v1"):
+        check_model(slow, BOARDS["microbit-v1"])
+
+
+@pytest.mark.parametrize(
+    "given", [{"axes": "x,y"}, {"axes": "x,x,z"}, {"axes": "x,y,z\n[env]"}, {"tempo_bpm": 0}]
+)
+def test_a_bad_setting_is_named_by_its_flag(given):
+    with pytest.raises(fogkit.FogkitError, match=r"--(axes|tempo) cannot be"):
+        make_settings(**given)
+
+
+def test_every_setting_is_a_flag_and_changes_the_build():
+    flags = {parameter.name for parameter in main.commands["flash"].params}
+    changes = {"tempo_bpm": 90, "longest_cue_s": 5, "motor": True, "axes": "y,-x,z", "gyroscope": True}
+    assert set(changes) == {field.name for field in fields(Settings)} <= flags
+    builds = {generated(None, make_settings(**{name: value})).build for name, value in changes.items()}
+    assert len(builds | {generated(None, Settings()).build}) == 6

@@ -1,0 +1,24 @@
+import re
+
+import pytest
+
+from firmware.boards import ROOT
+from hostsim.board.microbit import PERIPHERALS
+from hostsim.board.svd import registers
+
+HEADER = (ROOT / "src" / "nrf5" / "registers.h").read_text()
+
+
+@pytest.mark.parametrize(("chip", "other"), [("nrf51", "nRF52 only"), ("nrf52833", "nRF51 only")])
+def test_addresses_and_field_values_are_nordics(chip, other):
+    names = PERIPHERALS if chip == "nrf52833" else (*PERIPHERALS[:-2], "GPIO")
+    nordic = {name.replace("GPIO_", "P0_"): found for name, found in registers(chip, names).items()}
+    addresses = re.findall(r"#define (?!ARM_)(\w+) REGISTER\((\w+)\)(.*)", HEADER)
+    values = re.findall(r"#define (\w+?)__(\w+) (\w+)u", HEADER)
+    assert len(addresses) + len(values) == len(re.findall(r"#define (?!ARM_).*0x\w+[)u]", HEADER)) > 80
+    for name, address, comment in addresses:
+        assert other in comment or nordic[name].address == int(address, 16), name
+    for name, field, value in values:
+        assert nordic[name].values[field] == int(value, 16), (name, field)
+    if chip == "nrf52833":
+        assert f"P1_OFFSET {nordic['P1_IN'].address - nordic['P0_IN'].address:#x}" in HEADER

@@ -1,0 +1,308 @@
+"""The microbit-v2 image, as it is flashed, among register-level models of the board."""
+
+import io
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+from intelhex import IntelHex
+
+from codegen.forest_table import forest_table
+from firmware.settings import stack_bytes
+from fogkit.link.connection import Command
+from fogkit.link.state import read_identity, read_status, warnings
+from hostsim.board.sensors import Chip
+from hostsim.board.twi import ON_BOARD
+from hostsim.board.wearer import Wearer
+from hostsim.verification import predict
+from tests.builders import model, recording
+from tests.needs import need_file
+from tests.sensor.bench import bench, image, logged
+from trainer.features.feature import Feature
+from trainer.model.forest import Leaf, Split
+from trainer.model.policy import Policy
+from trainer.recordings.formats import read_file
+from trainer.training.dataset import make_dataset
+from trainer.training.fit import train
+from trainer.training.options import make_options
+
+
+def tilt():
+    """Cues while the forward acceleration is above 500 mg."""
+    tree = Split(0, 500.5, Leaf((1, 0, 0)), Leaf((0, 0, 1)))
+    return model([Feature("mean", "acc_forward", 32)], trees=[tree], policy=Policy(200, 1, 0))
+
+
+def tilted(*spans):
+    return lambda t: (900 * any(start <= t < end for start, end in spans), 1000, 0, 0, 0, 0)
+
+
+def tilt_image():
+    return image(tilt, tempo_bpm=120, longest_cue_s=6, motor=True)
+
+
+def events(link, *kinds):
+    return [event for event in logged(link).events if event.event in kinds]
+
+
+def press(board, button, seconds):
+    board.pins.held.add(button)
+    board.run(seconds)
+    board.pins.held.clear()
+    board.run(0.1)
+
+
+@cache
+def daphnet_model():
+    return train(make_dataset([read_file(need_file("daphnet/S02R01.txt"))], make_options()))
+
+
+@cache
+def turning_model():
+    names = ["gyr_vertical.std@2s", "gyr_lateral.freeze_index@2s", "acc_vertical.iqr@1s"]
+    return train(
+        make_dataset(
+            [read_file(need_file("turning/SUB16_2.txt.gz"))], make_options(features=names, threshold=0.5)
+        )
+    )
+
+
+@pytest.mark.parametrize(
+    ("trained", "file", "from_s", "clock_error"),
+    [
+        (daphnet_model, "daphnet/S02R02.txt", 350, 0.05),
+        (daphnet_model, "daphnet/S02R02.txt", 470, -0.05),
+        (turning_model, "turning/SUB16_1.txt.gz", 0, 0.05),
+        (turning_model, "turning/SUB16_1.txt.gz", 30, -0.05),
+    ],
+)
+def test_a_real_walk_is_recorded_whole_and_cued_as_the_host_predicts(trained, file, from_s, clock_error):
+    source = read_file(need_file(file))
+    rows = (source.time_s >= from_s) & (source.time_s < from_s + 80)
+    walk = recording(source.samples[rows], source.rate_hz, frozen=source.frozen[rows])
+    wearer = Wearer(walk)
+    with bench(image(trained, longest_cue_s=600), wearer.motion, clock_error=clock_error) as (board, link):
+        link.ask(Command.RECORD, b"\1")
+        board.run(80 - board.bus.now_s)
+        link.ask(Command.RECORD, b"\0")
+        sensor, nominal_hz = (board.imu, 104) if trained is turning_model else (board.accelerometer, 200)
+        assert board.flash.erases >= 8
+        assert (sensor.lost, sensor.measured > 75 * nominal_hz * 0.95) == (0, True)
+        assert read_status(link).sensor_rate_hz == pytest.approx(nominal_hz * (1 + clock_error), rel=0.002)
+        assert board.slept_s > 0.85 * board.bus.now_s
+        assert board.stack_bytes < 0.75 * stack_bytes(trained())
+        found, beeps = logged(link), list(board.pins.beeps)
+
+    (take,) = found.takes
+    time_s, samples = np.concatenate(take.times), np.concatenate(take.blocks)
+    assert "fault" not in [event.event for event in found.events]
+    assert np.diff(time_s) == pytest.approx(1 / 64)
+    assert time_s[-1] == pytest.approx(80, abs=0.1)
+    # The device's samples are the walk's, at the right times all the way through.
+    for part in np.array_split(np.arange(192, len(time_s) - 64), 3):
+        errors = []
+        for shift_s in np.arange(-0.012, 0.012, 0.001):
+            felt = np.array([wearer.motion(t + shift_s) for t in time_s[part][::3]]) * [1, 1, 1, 10, 10, 10]
+            felt = felt[:, : samples.shape[1]]
+            errors.append(((samples[part][::3] - felt).std(axis=0) / felt.std(axis=0)).max())
+        assert min(errors) < 0.3
+
+    cues = predict(trained(), trained().detector.segments(walk))
+    seconds = np.arange(0, 79, 0.1)
+    host = np.any([(seconds >= cue.start_s) & (seconds < cue.end_s) for cue in cues], axis=0)
+    heard = np.any([(seconds >= beep.start_s) & (seconds < beep.start_s + 0.6) for beep in beeps], axis=0)
+    assert 0.1 < host.mean() < 0.8
+    assert (host == heard).mean() > 0.85
+    freezes = [(seconds >= freeze.start_s) & (seconds <= freeze.end_s) for freeze in walk.episodes]
+    predicted = [during for during in freezes if (host & during).sum() >= 15]
+    assert predicted and all(heard[during].any() for during in predicted)
+
+
+def test_the_metronome_keeps_its_tempo_through_flash_erases_and_stops_at_the_longest_cue():
+    with bench(tilt_image(), tilted((8, 30), (33, 35))) as (board, link):
+        link.ask(Command.RECORD, b"\1")
+        board.run(8)
+        erases = board.flash.erases
+        board.run(6)
+        assert board.flash.erases > erases
+        board.run(24)
+        first, second = events(link, "cue")
+        beeps = [beep for beep in board.pins.beeps if beep.start_s < 30]
+        assert np.diff([beep.start_s for beep in beeps]) == pytest.approx([0.5] * 11, abs=0.008)
+        assert [beep.end_s - beep.start_s for beep in beeps] == pytest.approx([0.1] * 12, abs=0.008)
+        assert beeps[0].tone_hz == pytest.approx(2700, rel=0.01)
+        assert len(board.pins.buzzes) == len(board.pins.beeps) > 12
+    assert 8 < first.start_s < 9
+    assert (first.end_s - first.start_s, first.detail) == (pytest.approx(6, abs=0.01), "too long")
+    assert (33 < second.start_s < 34, second.detail) == (True, "over")
+
+
+def test_button_b_silences_this_cue_and_not_the_next():
+    with bench(tilt_image(), tilted((1, 6), (8, 10))) as (board, link):
+        board.run(3)
+        press(board, "B", 0.1)
+        board.run(9)
+        assert not [beep for beep in board.pins.beeps if 3.1 < beep.start_s < 8]
+        assert [cue.detail for cue in events(link, "cue")] == ["silenced", "over"]
+
+
+def test_the_buttons_alone_record_and_mark_with_no_model_and_mapped_axes():
+    motion = lambda _: (100, -200, 900, 10, 20, -30)  # noqa: E731
+    with bench(image(None, axes="-y,z,x", gyroscope=True), motion) as (board, link):
+        board.run(1)
+        press(board, "B", 2.2)
+        assert "middle" in board.pins.lit
+        press(board, "A", 1.5)
+        press(board, "B", 2.2)
+        assert "middle" not in board.pins.lit
+        found = logged(link)
+        assert (read_identity(link).hash, board.pins.beeps) == (None, [])
+    (take,) = found.takes
+    assert take.axes == "-y,z,x"
+    assert np.concatenate(take.blocks).mean(axis=0) == pytest.approx([200, 900, 100, -200, -300, 100], abs=1)
+    assert found.marked(take, np.concatenate(take.times)).sum() / 64 == pytest.approx(1.5, abs=0.05)
+
+
+def blinks(board, light):
+    seen = set()
+    for _ in range(12):
+        board.run(0.05)
+        seen.add(light in board.pins.lit)
+    return seen == {True, False}
+
+
+def test_a_sensor_that_goes_mid_walk_is_shown_never_cues_and_comes_back():
+    with bench(tilt_image(), tilted((1, 99))) as (board, link):
+        link.ask(Command.RECORD, b"\1")
+        board.run(3)
+        assert read_status(link).cueing
+        board.accelerometer.connected = False
+        board.run(4)
+        assert blinks(board, "right")
+        assert "sensor absent" in warnings(read_identity(link), read_status(link))[0]
+        back_s = board.bus.now_s
+        board.accelerometer.connected = True
+        board.accelerometer.power_up()
+        board.run(3)
+        assert not [beep for beep in board.pins.beeps if 3.15 < beep.end_s < back_s + 0.5]
+        assert read_status(link).cueing and "right" not in board.pins.lit
+        found = logged(link)
+    details = [event.detail for event in found.events if event.event in ("cue", "fault", "recovery")]
+    assert details == ["interrupted", "sensor bus error", "sensor absent", "sensor working", "no end logged"]
+    steps = np.diff(np.concatenate(found.takes[0].times))
+    assert (steps > 0.016).sum() == 1 and steps.max() > 4
+
+
+def brown_out(board):
+    board.accelerometer.power_up()
+
+
+def hold_the_bus(board):
+    board.twi.stuck_clocks = 7
+
+
+def stall_the_cpu(board):
+    board.bus.wait(0.3)
+
+
+def come_loose_during_a_read(board):
+    chip, pop = board.accelerometer, board.accelerometer.pop_byte
+
+    def last_byte():
+        chip.connected, chip.pop_byte = False, pop
+        return pop()
+
+    chip.pop_byte = last_byte
+    board.run(0.05)
+    chip.connected = True
+
+
+@pytest.mark.parametrize(
+    ("mishap", "fault"),
+    [
+        (brown_out, "sensor stopped measuring"),
+        (hold_the_bus, "sensor bus error"),
+        (stall_the_cpu, "sensor stopped measuring|samples lost"),
+        (come_loose_during_a_read, "sensor bus error"),
+    ],
+)
+def test_a_mishap_is_logged_leaves_no_false_sample_and_is_recovered_from(mishap, fault):
+    with bench(tilt_image()) as (board, link):
+        link.ask(Command.RECORD, b"\1")
+        board.run(1)
+        mishap(board)
+        board.run(2)
+        assert read_status(link).streaming
+        assert events(link, "fault")[0].detail in fault.split("|")
+        assert np.ptp(np.concatenate(logged(link).takes[0].blocks), axis=0).tolist() == [0, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("chip", "state"),
+    [(Chip(0x1F, {0x0D: 0xC7}), "FXOS8700"), (Chip(0x19, {0x0F: 0x32}), "wrong chip")],
+)
+def test_another_accelerometer_is_named_and_not_read(chip, state):
+    with bench(tilt_image()) as (board, link):
+        board.twi.chips[ON_BOARD] = [chip]
+        board.run(2)
+        status = read_status(link)
+        assert state in status.sensor
+        assert (status.streaming, status.decisions) == (False, 0)
+
+
+def test_a_model_that_fails_its_self_test_is_shown_and_never_cues():
+    words = np.array(forest_table(tilt().detector.trees, ["f"]).words, "<u2").tobytes()
+    damaged, text = IntelHex(io.StringIO(tilt_image())), io.StringIO()
+    damaged[damaged.tobinstr().index(words)] ^= 1
+    damaged.write_hex_file(text)
+    with bench(text.getvalue(), tilted((0, 99))) as (board, link):
+        board.run(3)
+        assert board.pins.lit == {"right"} and not blinks(board, "right")
+        assert not board.pins.beeps
+        assert "failed its self-test" in warnings(read_identity(link), read_status(link))[0]
+        assert [event.detail for event in events(link, "fault")] == ["self-test failed"]
+
+
+def test_the_watchdog_restarts_a_loop_that_hangs():
+    with bench(tilt_image()) as (board, link):
+        board.run(7)
+        hung_s = board.bus.now_s
+
+        def never_ready():
+            board.bus.wait(1e-4)
+            return int(board.bus.values["POWER_RESETREAS"] == 2)
+
+        board.bus.on_read["NVMC_READY"] = never_ready
+        press(board, "A", 0.1)
+        board.run(1)
+        assert board.bus.now_s > hung_s + 5
+        assert [event.detail for event in events(link, "boot")] == ["power or reset", "watchdog"]
+
+
+def test_time_runs_on_when_the_microsecond_counter_wraps():
+    with bench(tilt_image(), lambda t: (500 * math.sin(t), 1000, 0, 0, 0, 0)) as (board, link):
+        board.timers.first_count = 2**32 - 2_000_000
+        link.ask(Command.RECORD, b"\1")
+        board.run(5)
+        found = logged(link)
+    assert np.diff(np.concatenate(found.takes[0].times)) == pytest.approx(1 / 64)
+    assert sum(map(len, found.takes[0].blocks)) > 4 * 64
+
+
+def test_the_log_has_room_for_a_quarter_of_an_hour():
+    """Extrapolated from the whole pages of half a minute; benchmarks.sensor fills it."""
+    with bench(tilt_image()) as (board, link):
+        link.ask(Command.RECORD, b"\1")
+        board.run(30)
+        per_s = read_status(link).log_used_bytes / (sum(map(len, logged(link).takes[0].blocks)) / 64)
+        assert (read_identity(link).log_capacity_bytes - 8192) / per_s > 15 * 60
+
+
+@pytest.mark.parametrize(
+    ("gravity", "warned"), [((200, 950, 200), False), ((0, -1000, 0), True), ((0, 0, 1000), True)]
+)
+def test_a_strap_on_the_wrong_way_gets_a_warning(gravity, warned):
+    with bench(tilt_image(), lambda _: (*gravity, 0, 0, 0)) as (board, link):
+        board.run(1)
+        assert any("strap" in text for text in warnings(read_identity(link), read_status(link))) == warned

@@ -1,0 +1,23 @@
+"""Checks options against a dataclass, and names a bad one by its command-line flag."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from trainer.errors import FogkitError
+
+_T = TypeVar("_T")
+
+
+def from_flags(kind: type[_T], given: Mapping[str, Any]) -> _T:
+    """None stands for not given. A flag is the field's name without its unit."""
+    try:
+        return TypeAdapter(kind).validate_python(
+            {name: value for name, value in given.items() if value is not None}
+        )
+    except ValidationError as error:
+        first = error.errors()[0]
+        flag = "--" + re.sub(r"_(s|hz|bpm|bytes)$", "", str(first["loc"][0])).replace("_", "-")
+        raise FogkitError(f"{flag} cannot be {first['input']!r}. {first['msg']}.") from None
