@@ -158,7 +158,7 @@ def warnings(identity: Identity, status: Status) -> tuple[str, ...]:
         degrees = np.degrees(np.arctan2(np.linalg.norm(np.cross(now, trained)), now @ trained))
         if degrees > _STRAP_DEGREES:
             found.append(
-                f"Gravity is {degrees:.0f} degrees from where it was in training. If the patient is standing, "
-                "the strap is on the wrong way: turn it, or flash with other --axes."
+                f"Gravity is {degrees:.0f} degrees from where it was in training. If the patient is "
+                "standing, the strap is on the wrong way: turn it, or flash with other --axes."
             )
     return tuple(found)

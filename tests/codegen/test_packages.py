@@ -32,7 +32,8 @@ def test_the_cmake_example_builds_and_passes_its_self_test(tmp_path, model_path)
 def test_platformio_finds_the_library_and_builds_its_example(tmp_path, model_path):
     fogkit.export(model_path, tmp_path / "lib" / "detector", format="platformio")
     shutil.copytree(tmp_path / "lib" / "detector" / "examples" / "basic", tmp_path / "src")
-    ini = f"[platformio]\ncore_dir = core\n[env:x]\nplatform = symlink://{ROOT / 'platform'}\nboard = microbit-v1\n"
+    ini = "[platformio]\ncore_dir = core\n[env:x]\nboard = microbit-v1\n"
+    ini += f"platform = symlink://{ROOT / 'platform'}\n"
     (tmp_path / "platformio.ini").write_text(ini)
     assert f"fog_model @ 1.0.0+{load(model_path).hash}" in run(
         tmp_path, sys.executable, "-m", "platformio", "run", **OFFLINE
@@ -63,6 +64,8 @@ def test_the_arduino_example_passes_its_self_test_on_an_emulated_avr_with_16_bit
             "-tools",
             f"{share}/arduino-builder",
         ),
+        # Debian's core needs a constant that Debian's avr-gcc hides from C++.
+        *("-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=9"),
         *("-build-path", tmp_path / "build", "libraries/fog_model/examples/Basic/Basic.ino"),
     )
     command = ["timeout", "60", "simavr", "-m", "atmega2560", "-f", "16000000", "build/Basic.ino.elf"]

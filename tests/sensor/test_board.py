@@ -21,7 +21,7 @@ from tests.needs import need_file
 from tests.sensor.bench import bench, image, logged
 from trainer.features.feature import Feature
 from trainer.model.forest import Leaf, Split
-from trainer.model.policy import Policy
+from trainer.model.policy import Policy, cue_spans
 from trainer.recordings.formats import read_file
 from trainer.training.dataset import make_dataset
 from trainer.training.fit import train
@@ -30,7 +30,7 @@ from trainer.training.options import make_options
 
 def tilt():
     """Cues while the forward acceleration is above 500 mg."""
-    tree = Split(0, 500.5, Leaf((1, 0, 0)), Leaf((0, 0, 1)))
+    tree = Split(0, 500.5, Leaf((1.0, 0.0, 0.0)), Leaf((0.0, 0.0, 1.0)))
     return model([Feature("mean", "acc_forward", 32)], trees=[tree], policy=Policy(200, 1, 0))
 
 
@@ -83,7 +83,8 @@ def test_a_real_walk_is_recorded_whole_and_cued_as_the_host_predicts(trained, fi
     walk = recording(source.samples[rows], source.rate_hz, frozen=source.frozen[rows])
     wearer = Wearer(walk)
     with bench(image(trained, longest_cue_s=600), wearer.motion, clock_error=clock_error) as (board, link):
-        link.ask(Command.RECORD, b"\1")
+        board.run(0.01)
+        link.ask(Command.RECORD, b"\1")  # Before the first sample.
         board.run(80 - board.bus.now_s)
         link.ask(Command.RECORD, b"\0")
         sensor, nominal_hz = (board.imu, 104) if trained is turning_model else (board.accelerometer, 200)
@@ -108,12 +109,20 @@ def test_a_real_walk_is_recorded_whole_and_cued_as_the_host_predicts(trained, fi
             errors.append(((samples[part][::3] - felt).std(axis=0) / felt.std(axis=0)).max())
         assert min(errors) < 0.3
 
+    # On the device's own samples, the host finds the very cues that the device logged and sounded.
+    trace = trained().detector.reference(samples)
+    expected = cue_spans(trace.cue, time_s[trace.ends - 1], time_s[-1])
+    starts = [event.start_s for event in found.events if event.event == "cue" and event.start_s < 80]
+    assert starts == pytest.approx([cue.start_s + 0.06 for cue in expected], abs=0.08)
+    for beep in beeps:
+        assert any(cue.start_s <= beep.start_s < cue.end_s + 0.15 for cue in expected)
+
+    # And it sounds in each freeze that the host cues on the original recording.
     cues = predict(trained(), trained().detector.segments(walk))
     seconds = np.arange(0, 79, 0.1)
     host = np.any([(seconds >= cue.start_s) & (seconds < cue.end_s) for cue in cues], axis=0)
-    heard = np.any([(seconds >= beep.start_s) & (seconds < beep.start_s + 0.6) for beep in beeps], axis=0)
+    heard = np.any([(seconds >= beep.start_s) & (seconds < beep.start_s + 0.1) for beep in beeps], axis=0)
     assert 0.1 < host.mean() < 0.8
-    assert (host == heard).mean() > 0.85
     freezes = [(seconds >= freeze.start_s) & (seconds <= freeze.end_s) for freeze in walk.episodes]
     predicted = [during for during in freezes if (host & during).sum() >= 15]
     assert predicted and all(heard[during].any() for during in predicted)
@@ -177,7 +186,7 @@ def test_a_sensor_that_goes_mid_walk_is_shown_never_cues_and_comes_back():
         link.ask(Command.RECORD, b"\1")
         board.run(3)
         assert read_status(link).cueing
-        board.accelerometer.connected = False
+        board.accelerometer.connected, gone_s = False, board.bus.now_s
         board.run(4)
         assert blinks(board, "right")
         assert "sensor absent" in warnings(read_identity(link), read_status(link))[0]
@@ -185,7 +194,7 @@ def test_a_sensor_that_goes_mid_walk_is_shown_never_cues_and_comes_back():
         board.accelerometer.connected = True
         board.accelerometer.power_up()
         board.run(3)
-        assert not [beep for beep in board.pins.beeps if 3.15 < beep.end_s < back_s + 0.5]
+        assert not [beep for beep in board.pins.beeps if gone_s + 0.04 < beep.end_s < back_s + 0.5]
         assert read_status(link).cueing and "right" not in board.pins.lit
         found = logged(link)
     details = [event.detail for event in found.events if event.event in ("cue", "fault", "recovery")]

@@ -38,7 +38,7 @@ def _open_text(path: Path) -> Iterator[TextIO]:
 
 def _is_blank(line: str) -> bool:
     """Or a comment."""
-    return line.lstrip(' \t\n,;"')[:1] in ("", "#")
+    return line.lstrip(' \t\n,;"')[:2] in ("", "# ")
 
 
 def _cells(line: str, separator: str | None) -> list[str]:

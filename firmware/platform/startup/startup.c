@@ -22,8 +22,8 @@ void timer0_interrupt(void) __attribute__((weak, alias("halt")));
 /* It ends with the last interrupt that is ever enabled. The M4's other faults escalate to entry 3.
  */
 __attribute__((section(".vectors"), used)) static const struct {
-    uint32_t *stack;
-    void (*handlers[16 + 8])(void);
+    uint32_t *stack;                /* cppcheck-suppress unusedStructMember */
+    void (*handlers[16 + 8])(void); /* cppcheck-suppress unusedStructMember */
 } vectors = {link_stack_top,
              {[0] = reset_handler,
               [1] = fault_interrupt,

@@ -64,7 +64,7 @@ void hal_lights(unsigned lit) {
 void hal_sound(bool on) {
     if (on) {
         GPIOTE_CONFIG0 =
-            GPIOTE_CONFIG0__MODE__TASK | BOARD_SPEAKER << 8 | GPIOTE_CONFIG0__POLARITY__TOGGLE;
+            GPIOTE_CONFIG0__MODE__TASK + (BOARD_SPEAKER << 8) + GPIOTE_CONFIG0__POLARITY__TOGGLE;
         TIMER1_TASKS_CLEAR = 1;
         TIMER1_TASKS_START = 1;
     } else {
