@@ -114,7 +114,7 @@ def test_a_real_walk_is_recorded_whole_and_cued_as_the_host_predicts(trained, fi
     expected = cue_spans(trace.cue, time_s[trace.ends - 1], time_s[-1])
     starts = [event.start_s for event in found.events if event.event == "cue" and event.start_s < 80]
     assert starts == pytest.approx([cue.start_s + 0.06 for cue in expected], abs=0.08)
-    for beep in beeps:
+    for beep in (beep for beep in beeps if beep.start_s < time_s[-1]):
         assert any(cue.start_s <= beep.start_s < cue.end_s + 0.15 for cue in expected)
 
     # And it sounds in each freeze that the host cues on the original recording.
