@@ -22,10 +22,12 @@ class NamedFeature:
 
 
 def _named(feature: Feature, rate_hz: int) -> NamedFeature:
-    symbol = "FOG_" + feature.name(rate_hz).replace(".", "_").replace("@", "_").upper()
+    symbol = "FOG_" + feature.name(rate_hz).translate(str.maketrans(".@:", "___")).upper()
     code = KINDS[feature.kind].code
     scale = feature.unit_per_count if code == "log" else feature.decode(np.ones(1), rate_hz)[0]
     unit = feature.unit if scale == 1 else f"{scale:g} {feature.unit}"
+    if code == "log" and feature.context == "relative":
+        return NamedFeature(symbol, "difference of log codes")
     return NamedFeature(symbol, f"log code, {unit}" if code == "log" else unit)
 
 
@@ -50,6 +52,7 @@ class Wiring:
         }
         self.stages = {name: lines for name, lines in stages.items() if lines}
         self.windows = self._windows()
+        self.armed = self._armed()
         self.twiddles = self._twiddles()
         counters = [
             ("uint32_t", "cue_remaining"),
@@ -127,12 +130,27 @@ class Wiring:
         detector, windows = self._detector, {}
         for channel, n in self._plan.terms:
             lines = term_declarations(self._plan, channel, n, detector.step, detector.rate_hz)
+            declared = set()
             for feature, named in zip(detector.features, self.features, strict=True):
-                if (feature.channel, feature.window) == (channel, n):
+                if (feature.channel, feature.window) != (channel, n):
+                    continue
+                value = f"{feature.kind}_code"
+                if value not in declared:
+                    declared.add(value)
                     terms = ", ".join(KINDS[feature.kind].terms)
-                    lines.append(f"features[{named.symbol}] = fog_feature_{feature.kind}({terms});")
+                    lines.append(f"const int16_t {value} = fog_feature_{feature.kind}({terms});")
+                if feature.context:
+                    mean = self._keep("uint32_t", f"{channel}_{n}_{feature.kind}_{feature.context}")
+                    value = f"fog_{feature.context}({mean}, {value})"
+                lines.append(f"features[{named.symbol}] = {value};")
             windows[f"{channel}, last {n / detector.rate_hz:g} s"] = lines
         return windows
+
+    def _armed(self) -> str:
+        if not (gate := self._detector.policy.gate):
+            return "true"
+        moving = f"result->features[{self.features[gate.feature].symbol}] > {gate.level}"
+        return f"fog_gate({self._keep('uint16_t', 'gate_remaining')}, {moving}, {gate.windows}u)"
 
     def _twiddles(self) -> dict[int, list[str]]:
         strides: dict[int, int] = {}

@@ -10,12 +10,25 @@ from trainer.errors import FogkitError
 
 if TYPE_CHECKING:
     from fogkit import device
-    from fogkit.api import build, demo, evaluate, export, inspect, predict, profile, train, verify
+    from fogkit.api import (
+        build,
+        cohort,
+        demo,
+        evaluate,
+        export,
+        inspect,
+        predict,
+        profile,
+        sweep,
+        train,
+        verify,
+    )
     from fogkit.hardware import firmware, flash, simulate
 
 __all__ = [
     "FogkitError",
     "build",
+    "cohort",
     "demo",
     "device",
     "evaluate",
@@ -26,6 +39,7 @@ __all__ = [
     "predict",
     "profile",
     "simulate",
+    "sweep",
     "train",
     "verify",
 ]

@@ -6,20 +6,18 @@ from typing import Any
 
 from codegen.generate import DEFAULT_PREFIX, generate, read_sources
 from codegen.packages import package
-from fogkit import building
+from fogkit import building, cohorts, sweeping
 from fogkit.inputs import PathLike, Recordings, load_model, read, read_segments
 from fogkit.outputs import check_writable, write_all
 from fogkit.ownership import sealed
 from fogkit.results import Build, Export, ModelSummary, Prediction, summarise
+from fogkit.training import make_recipe, train_checked
 from hostsim import profiling, verification
 from trainer.errors import FogkitError
 from trainer.evaluation.held_out import Evaluation, held_out
 from trainer.model import file as model_file
 from trainer.recordings import inspection
 from trainer.recordings.simulated import simulate
-from trainer.training import fit
-from trainer.training.dataset import make_dataset
-from trainer.training.options import make_options
 
 log = logging.getLogger("fogkit")
 
@@ -31,27 +29,49 @@ def inspect(recordings: Recordings) -> inspection.Inspection:
 
 def build(recordings: Recordings, output: PathLike, *, prefix: str = DEFAULT_PREFIX, **options: Any) -> Build:
     """Train, evaluate, verify and profile; then write model.json, c/ and report.html in `output`."""
-    return building.build(lambda: read(recordings), Path(output), make_options(**options), prefix)
+    return building.build(lambda: read(recordings), Path(output), make_recipe(**options), prefix)
 
 
 def demo(output: PathLike = "fogkit-demo") -> Build:
     """`build` on a simulated patient."""
-    return building.build(lambda: [simulate(1), simulate(2)], Path(output), make_options(), DEFAULT_PREFIX)
+    return building.build(
+        lambda: [simulate(1, 420), simulate(2, 420)], Path(output), make_recipe(), DEFAULT_PREFIX
+    )
 
 
 def train(recordings: Recordings, output: PathLike, **options: Any) -> ModelSummary:
     """Fit one patient's model on all of the recordings, and write it to the file `output`."""
-    settings = make_options(**options)
+    recipe = make_recipe(**options)
     check_writable([Path(output)])
-    model = fit.train(make_dataset(read(recordings), settings))
+    model, _ = train_checked(recipe.dataset(read(recordings)))
     write_all({Path(output): model_file.to_text(model)})
     return summarise(model)
 
 
 def evaluate(recordings: Recordings, *, floating_point: bool = False, **options: Any) -> Evaluation:
     """Held-out results for one patient, in the chip's integers or, to compare, in floating point."""
-    settings = make_options(**options)
-    return held_out(make_dataset(read(recordings), settings, exact=not floating_point)).evaluation
+    recipe = make_recipe(**options)
+    return held_out(recipe.dataset(read(recordings), exact=not floating_point)).evaluation
+
+
+def sweep(recordings: Recordings, **options: Any) -> sweeping.Sweep:
+    """Held-out results and measured cost, for more and more features and for more and more cycles."""
+    recipe = make_recipe(**options)
+    return sweeping.sweep(recipe.dataset(read(recordings)))
+
+
+def cohort(
+    folder: PathLike,
+    output: PathLike = "fogkit-cohort",
+    *,
+    jobs: int = -1,
+    scheduler: str | None = None,
+    **options: Any,
+) -> cohorts.Cohort:
+    """Train and evaluate each patient under `folder`, taking up where an earlier run into `output` stopped."""
+    if jobs == 0:
+        raise FogkitError("--jobs cannot be 0. Give the number of patients to work on at once.")
+    return cohorts.run(Path(folder), Path(output), make_recipe(**options), jobs, scheduler)
 
 
 def export(model: PathLike, output: PathLike, *, prefix: str = DEFAULT_PREFIX, format: str = "c") -> Export:

@@ -10,29 +10,26 @@ from fogkit.outputs import check_writable, write_all
 from fogkit.ownership import sealed
 from fogkit.reporting.page import render_page
 from fogkit.results import Build, summarise
-from hostsim.profiling import Profile, profile
+from fogkit.training import Recipe, cost_in, over_budget, train_checked
+from hostsim.profiling import profile
 from hostsim.verification import verify
 from trainer.evaluation.held_out import held_out
 from trainer.model.file import to_text
 from trainer.recordings.recording import Recording
-from trainer.training.cost import BUDGET, Cost
-from trainer.training.dataset import make_dataset
-from trainer.training.fit import train
-from trainer.training.options import Options
+from trainer.training.budget import budget_of
 
 log = logging.getLogger("fogkit")
 
 
-def build(read: Callable[[], Sequence[Recording]], folder: Path, options: Options, prefix: str) -> Build:
+def build(read: Callable[[], Sequence[Recording]], folder: Path, recipe: Recipe, prefix: str) -> Build:
     paths = [
         folder / "model.json",
         *(folder / "c" / name for name in file_names(prefix)),
         folder / "report.html",
     ]
     check_writable(paths)
-    dataset = make_dataset(read(), options)
+    model, dataset = train_checked(recipe.dataset(read()))
     unseen = held_out(dataset)
-    model = train(dataset)
 
     sources = generate(model, prefix)
     segments = [segment for recording in dataset.recordings for segment in model.detector.segments(recording)]
@@ -42,18 +39,13 @@ def build(read: Callable[[], Sequence[Recording]], folder: Path, options: Option
     for target in TARGETS:
         profiles[target] = profile(model, segments, target)
         profiles[target].check()
-    _warn_if_over_budget(profiles["cortex-m4"])
+    spent = cost_in(profiles[recipe.options.target])
+    if not spent.within(budget_of(recipe.options)):
+        if recipe.options.has_budget:
+            raise over_budget(spent, recipe.options)
+        log.warning("%s", over_budget(spent, recipe.options))
 
     result = Build(summarise(model), unseen.evaluation, verification, profiles, tuple(map(str, paths)))
     page = sealed(render_page(result, model, dataset, unseen), ("<!--", "-->"))
     write_all(dict(zip(paths, [to_text(model), *map(sealed, sources.files.values()), page], strict=True)))
     return result
-
-
-def _warn_if_over_budget(m4: Profile) -> None:
-    if not Cost(m4.cycles_max, m4.flash_bytes, m4.ram_bytes).within(BUDGET):
-        log.warning(
-            "On a Cortex-M4 this model takes more than the usual %d cycles, %d bytes of flash or %d of RAM. "
-            "If the chip needs it smaller, use fewer features, or fewer or shallower trees.",
-            *vars(BUDGET).values(),
-        )

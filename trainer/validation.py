@@ -11,13 +11,19 @@ from trainer.errors import FogkitError
 _T = TypeVar("_T")
 
 
+def flag_of(name: str) -> str:
+    """A flag is the field's name without its unit."""
+    return "--" + re.sub(r"_(s|hz|bpm|bytes)$", "", name).replace("_", "-")
+
+
 def from_flags(kind: type[_T], given: Mapping[str, Any]) -> _T:
-    """None stands for not given. A flag is the field's name without its unit."""
+    """None stands for not given."""
     try:
         return TypeAdapter(kind).validate_python(
             {name: value for name, value in given.items() if value is not None}
         )
     except ValidationError as error:
         first = error.errors()[0]
-        flag = "--" + re.sub(r"_(s|hz|bpm|bytes)$", "", str(first["loc"][0])).replace("_", "-")
-        raise FogkitError(f"{flag} cannot be {first['input']!r}. {first['msg']}.") from None
+        raise FogkitError(
+            f"{flag_of(str(first['loc'][0]))} cannot be {first['input']!r}. {first['msg']}."
+        ) from None

@@ -81,6 +81,29 @@ def evaluate(as_json: bool, **arguments: Any) -> None:
 
 
 @main.command()
+@recordings_argument
+@training_options
+@json_option
+def sweep(as_json: bool, **arguments: Any) -> None:
+    """Show held-out quality against the number of features, and against cycles."""
+    show(fogkit.sweep(**arguments), as_json)
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=PATH)
+@click.option("-o", "--output", default="fogkit-cohort", show_default=True, type=PATH, metavar="DIR")
+@click.option(
+    "--jobs", type=int, default=-1, metavar="N", help="Patients to work on at once.  [one per core]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers must see DIR.")
+@training_options
+@json_option
+def cohort(as_json: bool, **arguments: Any) -> None:
+    """Train and evaluate each patient in a folder, into one table."""
+    show(fogkit.cohort(**arguments), as_json)
+
+
+@main.command()
 @model_argument
 @folder_option
 @_prefix

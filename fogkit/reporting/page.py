@@ -31,5 +31,5 @@ def render_page(build: Build, model: Model, dataset: Dataset, unseen: HeldOut) -
         timelines=[timeline.timeline(recording, dataset, unseen) for recording in dataset.recordings],
         width=timeline.WIDTH,
         signal_g=timeline.SIGNAL_MG // 1000,
-        threshold=dataset.options.threshold,
+        threshold=round(detector.policy.threshold / detector.score_total, 3),
     )

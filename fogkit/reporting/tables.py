@@ -1,9 +1,13 @@
 """Results in words, the same in the terminal and on the page."""
 
 from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 
 from hostsim.profiling import Profile
 from hostsim.verification import Verification
+from trainer.evaluation.episodes import CueScores
 from trainer.evaluation.held_out import Evaluation
 
 Rows = list[tuple[str, ...]]
@@ -18,19 +22,79 @@ def evaluation_title(result: Evaluation) -> str:
 
 
 def evaluation_rows(result: Evaluation) -> Rows:
-    def of_episodes(share: float) -> str:
-        return f"{round(share * result.episodes)} of {result.episodes} ({share:.0%})"
+    def column(scores: CueScores) -> list[str]:
+        shares = (scores.caught, scores.in_time, scores.early)
+        return [
+            *(f"{round(share * scores.episodes)} of {scores.episodes} ({share:.0%})" for share in shares),
+            f"{scores.false_per_hour:.0f} ({scores.false_cues} in all)",
+            "no calm time" if scores.needless is None else f"{scores.needless:.1%} of {scores.calm_s:.0f} s",
+            f"{scores.merit:.2f}",
+        ]
 
-    needless = (
-        "no calm time" if result.needless is None else f"{result.needless:.1%} of {result.calm_s:.0f} s"
+    forms = {
+        "caught": ".0%",
+        "in_time": ".0%",
+        "early": ".0%",
+        "false_per_hour": ".0f",
+        "needless": ".1%",
+        "merit": "",
+    }
+    labels = (
+        "Freezes caught",
+        "Cued by 1 s after onset",
+        "Warned before onset",
+        "False cues an hour",
+        "Calm time cued",
+        "Merit",
     )
+    ranges = [_interval(result, name, form) for name, form in forms.items()]
     return [
-        ("Freezes caught", of_episodes(result.caught)),
-        ("Cued by 1 s after onset", of_episodes(result.in_time)),
-        ("Warned before onset", of_episodes(result.early)),
-        ("False cues", f"{result.false_cues} ({result.false_per_hour:.0f} an hour)"),
-        ("Calm time cued", needless),
-        ("AUC for freeze, by window", f"{result.auc_freeze:.3f}"),
+        ("", "Model", "95 % interval", "Tuned freeze index"),
+        *zip(labels, column(result), ranges, column(result.baseline), strict=True),
+    ]
+
+
+def _interval(result: Evaluation, name: str, form: str) -> str:
+    return " to ".join(format(end, form) for end in result.intervals.get(name, ()))
+
+
+def lead_time(result: Evaluation) -> str:
+    left_over = round(result.caught * result.episodes) - len(result.lead_s)
+    others = f" In {left_over} more, a cue was already sounding." * bool(left_over)
+    if not result.lead_s:
+        return "No freeze had a cue of its own." + others
+    figures = ", ".join(f"{lead:+.1f}" for lead in np.quantile(result.lead_s, [0, 0.25, 0.5, 0.75, 1]))
+    return f"Lead time in {len(result.lead_s)} freezes (least, quartiles, most; minus is late): {figures} s.{others}"
+
+
+def class_rows(result: Evaluation) -> Rows:
+    rows: Rows = [(f"By window (AUC for freeze {result.auc_freeze:.3f})", "Precision", "Recall", "F1")]
+    for name, figures in result.classes.items():
+        cells = (
+            f"{value:.2f} ({_interval(result, f'{name}_{key}', '.2f')})" for key, value in figures.items()
+        )
+        rows.append((name.replace("_", "-"), *cells))
+    return rows
+
+
+SCORE_HEADINGS = ("Caught", "In time", "Early", "False an hour", "Calm time cued")
+TRADE_OFF_NOTE = "A threshold picked from these rows will do worse than its row. --max-false-per-hour picks one inside the folds."
+
+
+def score_cells(scores: Any) -> tuple[str, ...]:
+    shares = (f"{share:.0%}" for share in (scores.caught, scores.in_time, scores.early))
+    return (
+        *shares,
+        f"{scores.false_per_hour:.0f}",
+        "" if scores.needless is None else f"{scores.needless:.1%}",
+    )
+
+
+def trade_off_rows(result: Evaluation) -> Rows:
+    shown = [point for point in result.trade_off if round(100 * point.threshold) % 10 == 0]
+    return [
+        ("Threshold", *SCORE_HEADINGS),
+        *((f"{point.threshold:.1f}", *score_cells(point)) for point in shown[1:]),
     ]
 
 

@@ -1,9 +1,12 @@
 """Results for the terminal."""
 
+import textwrap
 from functools import singledispatch
 
+from fogkit.cohorts import Cohort
 from fogkit.reporting import tables
 from fogkit.results import Build, Export, ModelSummary, Prediction
+from fogkit.sweeping import Sweep
 from hostsim.profiling import METHOD, Profile
 from hostsim.verification import Verification
 from trainer.evaluation.held_out import Evaluation
@@ -39,13 +42,61 @@ def _inspection(result: Inspection) -> str:
 @as_text.register
 def _model(result: ModelSummary) -> str:
     size = f"{result.trees} trees, {result.nodes:,} nodes, {result.axes} input axes"
-    return "\n".join([f"Model {result.hash}: {size}. Features:", *(f"  {name}" for name in result.features)])
+    names = textwrap.wrap(", ".join(result.features), 108, initial_indent="  ", subsequent_indent="  ")
+    return "\n".join([f"Model {result.hash}: {size}. Features:", *names])
 
 
 @as_text.register
 def _evaluation(result: Evaluation) -> str:
-    lines = [tables.evaluation_title(result), *aligned(tables.evaluation_rows(result))]
-    return "\n".join(lines + [f"Caution: {caution}" for caution in result.cautions])
+    parts = [
+        [tables.evaluation_title(result), *aligned(tables.evaluation_rows(result)), tables.lead_time(result)],
+        aligned(tables.class_rows(result)),
+        [*aligned(tables.trade_off_rows(result)), tables.TRADE_OFF_NOTE],
+        [f"Caution: {caution}" for caution in result.cautions] + [tables.SIMULATED] * result.simulated,
+    ]
+    return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+
+@as_text.register
+def _sweep(result: Sweep) -> str:
+    lines = []
+    for flag, points in (("--top-k", result.by_features), ("--max-cycles", result.by_cycles)):
+        rows: tables.Rows = [
+            (flag, "Features", "Cycles", "Flash", "RAM", *tables.SCORE_HEADINGS, "AUC", "Merit")
+        ]
+        for point in points:
+            sizes = (point.asked, point.features, point.cycles_max, point.flash_bytes, point.ram_bytes)
+            bar = f"{point.scores.merit:5.2f} " + "#" * round(20 * point.scores.merit)
+            rows.append(
+                (
+                    *(f"{size:,}" for size in sizes),
+                    *tables.score_cells(point.scores),
+                    f"{point.auc_freeze:.3f}",
+                    bar,
+                )
+            )
+        lines += [*aligned(rows), ""]
+    note = f"Held out. Cycles are estimated for the worst window on an emulated {result.target}."
+    return "\n".join([*lines, note, *[tables.SIMULATED] * result.simulated])
+
+
+@as_text.register
+def _cohort(result: Cohort) -> str:
+    rows: tables.Rows = [("Patient", "Freezes", *tables.SCORE_HEADINGS, "AUC", "Merit", "Freeze index's", "")]
+    for row in (row for row in result.patients if not row.problem):
+        merits = (f"{value:.2f}" for value in (row.auc_freeze, row.merit, row.baseline_merit))
+        beaten = "does not beat it" * ((row.merit or 0) <= (row.baseline_merit or 0))
+        rows.append(
+            (
+                row.patient + " (simulated)" * row.simulated,
+                str(row.episodes),
+                *tables.score_cells(row),
+                *merits,
+                beaten,
+            )
+        )
+    problems = [f"No result for {row.patient}: {row.problem}" for row in result.patients if row.problem]
+    return "\n".join([*aligned(rows), *problems, f"Wrote {result.table}"])
 
 
 @as_text.register

@@ -8,9 +8,11 @@ from trainer.arrays import Ints, Mask
 from trainer.errors import FogkitError
 from trainer.model.forest import FREEZE, WALKING
 from trainer.recordings.recording import runs
-from trainer.training.dataset import MIN_EPISODES, Dataset
+from trainer.training.augmentation import WARPS
+from trainer.training.dataset import Dataset
+from trainer.training.refusals import MIN_EPISODES
 
-MAX_FOLDS = 5
+MAX_FOLDS, _INNER_FOLDS = 5, 3
 # The filters remember samples from before a window; after this long, far less than one count of them.
 _FILTER_MEMORY_S = 1
 
@@ -23,14 +25,8 @@ class Fold:
 
 def make_folds(dataset: Dataset) -> tuple[str, list[Fold]]:
     """How the windows were split, and the folds. Every window is tested exactly once."""
-    recordings = dataset.recordings
-    group_of_segment = np.array([recordings.index(segment.recording) for segment in dataset.segments])
-    folds = _folds(dataset, group_of_segment[dataset.segment_index] % MAX_FOLDS)
-    if all(_can_learn(dataset, fold.train) for fold in folds):
-        return "recordings", folds
-    folds = _folds(dataset, _stretches(dataset.labels == FREEZE))
-    if all(_can_learn(dataset, fold.train) for fold in folds):
-        return "stretches of time", folds
+    if found := _split(dataset, np.arange(len(dataset.labels)), MAX_FOLDS, MIN_EPISODES - 1):
+        return found
     hint = " Short freezes win no majority: try --label-rule last." * (
         dataset.options.label_rule == "majority"
     )
@@ -40,31 +36,49 @@ def make_folds(dataset: Dataset) -> tuple[str, list[Fold]]:
     )
 
 
-def _stretches(frozen: Mask) -> Ints:
+def inner_folds(dataset: Dataset, rows: Ints) -> list[Fold]:
+    """Folds within training rows, for choices that must not see the test. None if the rows are too few."""
+    found = _split(dataset, rows, _INNER_FOLDS, 1)
+    return found[1] if found else []
+
+
+def _split(dataset: Dataset, rows: Ints, most: int, episodes: int) -> tuple[str, list[Fold]] | None:
+    recordings = dataset.recordings
+    of_segment = np.array([recordings.index(segment.recording) for segment in dataset.segments])
+    _, by_recording = np.unique(of_segment[dataset.segment_index[rows]], return_inverse=True)
+    groups = {
+        "recordings": by_recording % most,
+        "stretches of time": episode_groups(dataset.labels[rows] == FREEZE, most),
+    }
+    for name, group in groups.items():
+        folds = [_fold(dataset, rows, rows[group == held_out]) for held_out in np.unique(group)]
+        if all(_can_learn(dataset, fold.train, episodes) for fold in folds):
+            return name, folds
+    return None
+
+
+def episode_groups(frozen: Mask, most: int) -> Ints:
     """Number each window by its stretch. Stretches hold like numbers of episodes and meet between two."""
     episodes = runs(frozen)
-    groups = np.array_split(np.arange(len(episodes)), min(MAX_FOLDS, len(episodes)))
+    groups = np.array_split(np.arange(len(episodes)), max(1, min(most, len(episodes))))
     cuts = [(episodes[group[0] - 1][1] + episodes[group[0]][0]) // 2 for group in groups[1:]]
     return np.searchsorted(cuts, np.arange(len(frozen)), side="right")
 
 
-def _folds(dataset: Dataset, group: Ints) -> list[Fold]:
+def _fold(dataset: Dataset, rows: Ints, test: Ints) -> Fold:
     """Training keeps clear of the test windows' samples, and of the time that their labels look ahead."""
     options = dataset.options
-    guard = options.windows[-1] + (options.pre_freeze_s + _FILTER_MEMORY_S) * options.model_rate_hz
-    folds = []
-    for held_out in np.unique(group):
-        test = group == held_out
-        near = np.zeros_like(test)
-        for _, rows in dataset.by_segment():
-            if len(tested := dataset.ends[rows][test[rows]]):
-                ends = dataset.ends[rows]
-                near[rows] = (ends > tested[0] - guard) & (ends < tested[-1] + guard)
-        folds.append(Fold(np.flatnonzero(~near), np.flatnonzero(test)))
-    return folds
+    reach = options.windows[-1] / float(min(WARPS) if dataset.variants else 1)
+    guard = reach + (options.pre_freeze_s + _FILTER_MEMORY_S) * options.model_rate_hz
+    segment, ends = dataset.segment_index[rows], dataset.ends[rows]
+    near = np.zeros(len(rows), bool)
+    for part in dataset.stretches(test):
+        first, last = dataset.ends[part[[0, -1]]]
+        near |= (segment == dataset.segment_index[part[0]]) & (ends > first - guard) & (ends < last + guard)
+    return Fold(rows[~near], test)
 
 
-def _can_learn(dataset: Dataset, rows: Ints) -> bool:
-    episodes = runs(dataset.labels == FREEZE)
-    seen = sum(bool(((rows >= start) & (rows < stop)).any()) for start, stop in episodes)
-    return seen >= MIN_EPISODES - 1 and WALKING in dataset.labels[rows]
+def _can_learn(dataset: Dataset, rows: Ints, episodes: int) -> bool:
+    frozen = dataset.labels == FREEZE
+    number = np.cumsum(np.diff(frozen, prepend=False) & frozen)
+    return len(np.unique(number[rows][frozen[rows]])) >= episodes and WALKING in dataset.labels[rows]

@@ -1,16 +1,21 @@
 """Run the whole of training inside each fold, and score what it never saw."""
 
 import logging
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from sklearn.metrics import confusion_matrix, roc_auc_score
 
-from trainer.arrays import Floats
-from trainer.evaluation.episodes import CueScores, score_cues
+from trainer.arrays import Floats, Mask
+from trainer.evaluation.baseline import FreezeIndexDetector
+from trainer.evaluation.calibration import THRESHOLDS, calibrate, trade_off
+from trainer.evaluation.cautions import cautions
+from trainer.evaluation.episodes import CueScores, pooled
 from trainer.evaluation.folds import make_folds
-from trainer.model.forest import CLASSES, FREEZE, LEAF_TOTAL
-from trainer.model.policy import Cue, Policy, cue_spans
+from trainer.evaluation.intervals import Interval, class_figures, episode_intervals, window_intervals
+from trainer.evaluation.scope import Scope, cue_of
+from trainer.model.forest import CLASSES, FREEZE
+from trainer.model.policy import Cue
 from trainer.recordings.recording import Recording
 from trainer.training.dataset import Dataset
 from trainer.training.fit import fit
@@ -19,85 +24,96 @@ log = logging.getLogger("fogkit")
 
 
 @dataclass(frozen=True)
+class Point(CueScores):
+    threshold: float
+
+
+@dataclass(frozen=True)
 class Evaluation(CueScores):
     """Held-out results for one patient."""
 
+    lead_s: tuple[float, ...]
+    """For each freeze caught by a cue of its own, in rising order. Negative if the cue came after the onset."""
+    classes: dict[str, dict[str, float]]
+    confusion: dict[str, dict[str, int]]
+    """Windows by annotated class, then by the class with the highest score."""
+    auc_freeze: float
+    intervals: dict[str, Interval]
+    baseline: CueScores
+    beats_baseline: bool
+    trade_off: tuple[Point, ...]
+    thresholds: tuple[float, ...]
+    """Each fold's."""
     split: str
     folds: int
     windows: int
-    auc_freeze: float
-    confusion: dict[str, dict[str, int]]
-    """Windows by annotated class, then by the class with the highest score."""
     cautions: tuple[str, ...]
     simulated: bool
+
+    @property
+    def scores(self) -> CueScores:
+        return CueScores(**{field.name: getattr(self, field.name) for field in fields(CueScores)})
 
 
 @dataclass(frozen=True, eq=False)
 class HeldOut:
+    """Arrays have a row for each of the dataset's windows."""
+
     evaluation: Evaluation
     probabilities: Floats
-    """Per window of the dataset and per class."""
+    armed: Mask
     cues: dict[Recording, list[Cue]]
 
 
 def held_out(dataset: Dataset) -> HeldOut:
-    options = dataset.options
+    options, labels, count = dataset.options, dataset.labels, len(dataset.labels)
     split, folds = make_folds(dataset)
-    scores = np.zeros((len(dataset.labels), len(CLASSES)))
+    reference = FreezeIndexDetector(dataset)
+    probabilities = np.zeros((count, len(CLASSES)))
+    armed, sounding, reference_sounding = np.zeros((3, count), bool)
+    thresholds = []
     for number, fold in enumerate(folds, 1):
         log.info("Evaluating on held-out %s: fold %d of %d", split, number, len(folds))
-        scores[fold.test] = fit(dataset, fold.train).scores(dataset, fold.test)
+        chosen = calibrate(dataset, fold.train)
+        fitted = fit(dataset, fold.train, chosen)
+        probabilities[fold.test], armed[fold.test] = fitted.judge(dataset, fold.test)
+        sounding |= cue_of(Scope(dataset, fold.test), chosen, len(fitted.forest), probabilities, armed)
+        reference_sounding |= reference.tuned_cue(fold.train, fold.test)
+        thresholds.append(chosen.threshold)
 
-    cues = cues_from(scores, dataset, options.policy)
-    cue_scores = score_cues(cues)
-    auc = float(roc_auc_score(dataset.labels == FREEZE, scores[:, FREEZE]))
-    matrix = confusion_matrix(dataset.labels, scores.argmax(axis=1), labels=range(len(CLASSES))).tolist()
+    scope = Scope(dataset, np.arange(count))
+    outcomes = scope.outcomes(sounding)
+    scores, baseline = pooled(outcomes), scope.score(reference_sounding)
+    leads = np.concatenate([outcome.lead_s for outcome in outcomes])
+    predicted = probabilities.argmax(axis=1)
+    matrix = confusion_matrix(labels, predicted, labels=range(len(CLASSES)))
+    figures = class_figures(matrix)
+    calm = np.concatenate(
+        [scope.scorers[part.recording].is_calm(dataset.time_s[rows]) for part, rows in dataset.by_segment()]
+    )
+    auc = float(roc_auc_score(labels == FREEZE, probabilities[:, FREEZE]))
+    curve = zip(trade_off(scope, options, probabilities, armed), THRESHOLDS, strict=True)
     evaluation = Evaluation(
-        **asdict(cue_scores),
+        **vars(scores),
+        lead_s=tuple(np.sort(leads[~np.isnan(leads)]).round(3).tolist()),
+        classes={
+            name: {key: float(values[at]) for key, values in figures.items()}
+            for at, name in enumerate(CLASSES)
+        },
+        confusion={
+            name: dict(zip(CLASSES, row, strict=True))
+            for name, row in zip(CLASSES, matrix.tolist(), strict=True)
+        },
+        auc_freeze=auc,
+        intervals=episode_intervals(scores) | window_intervals(labels, predicted, calm, sounding),
+        baseline=baseline,
+        beats_baseline=scores.merit > baseline.merit,
+        trade_off=tuple(Point(**vars(point), threshold=threshold) for point, threshold in curve),
+        thresholds=tuple(thresholds),
         split=split,
         folds=len(folds),
-        windows=len(scores),
-        auc_freeze=auc,
-        confusion={
-            name: dict(zip(CLASSES, row, strict=True)) for name, row in zip(CLASSES, matrix, strict=True)
-        },
-        cautions=cautions(cue_scores, auc),
+        windows=count,
+        cautions=cautions(scores, auc, baseline, options.max_false_per_hour),
         simulated=any(recording.simulated for recording in dataset.recordings),
     )
-    return HeldOut(evaluation, scores / (LEAF_TOTAL * options.trees), cues)
-
-
-def cues_from(scores: Floats, dataset: Dataset, policy: Policy) -> dict[Recording, list[Cue]]:
-    cues: dict[Recording, list[Cue]] = {recording: [] for recording in dataset.recordings}
-    for segment, rows in dataset.by_segment():
-        cue = policy.apply(scores[rows])
-        cues[segment.recording] += cue_spans(cue, dataset.time_s[rows], segment.time_s[-1])
-    return cues
-
-
-def cautions(scores: CueScores, auc: float) -> tuple[str, ...]:
-    """Every reason why the figures may look better than the model is."""
-    found = []
-    if scores.episodes < 10:
-        found.append(
-            f"With only {scores.episodes} freezes, each moves a share by {100 / scores.episodes:.0f} points. "
-            "Record more before trusting these figures."
-        )
-    if scores.calm_s < 300:
-        found.append(
-            f"Only {scores.calm_s:.0f} s lie clear of any freeze: too little to tell how often the cue "
-            "sounds for nothing. Record more walking, standing and sitting."
-        )
-    if scores.needless is not None and scores.needless > 0.2:
-        found.append(
-            f"The cue sounds for {scores.needless:.0%} of calm time, so it catches many freezes by chance. "
-            "Raise --threshold, or record more."
-        )
-    if auc < 0.7:
-        found.append(
-            f"The model barely tells freezes from the rest (AUC {auc:.2f}; guessing gives 0.5). "
-            "Check the annotation, and record more."
-        )
-    if scores.caught < 0.5:
-        found.append("Most freezes are missed. Lower --threshold, or record more of them.")
-    return tuple(found)
+    return HeldOut(evaluation, probabilities, armed, scope.cues(sounding))

@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from trainer.arrays import Array, Floats, Ints
 from trainer.features.catalogue import KINDS
+from trainer.features.context import SHIFTS, in_context
 from trainer.features.exact import Terms
 from trainer.features.feature import Feature
 from trainer.features.floating import Windows
@@ -24,19 +25,31 @@ def window_ends(samples: int, longest: int, step: int) -> Ints:
 def exact_features(
     channels: Mapping[str, Ints], features: Sequence[Feature], ends: Ints, rate_hz: int
 ) -> Ints:
-    table = np.empty((len(ends), len(features)), np.int16)
-    for batch, rows, columns in _batches(channels, features, ends):
+    """`ends` are consecutive decisions of one stream."""
+    bases = list(dict.fromkeys(feature.base for feature in features))
+    table = np.empty((len(ends), len(bases)), np.int16)
+    for batch, rows, columns in _batches(channels, bases, ends):
         terms = Terms(rows.astype(np.int64), ends[batch], rate_hz)
         for column in columns:
-            kind = KINDS[features[column].kind]
+            kind = KINDS[bases[column].kind]
             table[batch, column] = kind.exact(*(getattr(terms, term) for term in kind.terms))
-    return table
+    return derive(table, bases, features)
+
+
+def derive(table: Array, bases: Sequence[Feature], features: Sequence[Feature]) -> Array:
+    """From one stream's codes of `bases`, those of features that are built on them."""
+    column_of = {base: column for column, base in enumerate(bases)}
+    derived = table[:, [column_of[feature.base] for feature in features]]
+    for context in SHIFTS:
+        if columns := [column for column, feature in enumerate(features) if feature.context == context]:
+            derived[:, columns] = in_context(derived[:, columns], context)
+    return derived
 
 
 def float_features(
     channels: Mapping[str, Array], features: Sequence[Feature], ends: Ints, rate_hz: int
 ) -> Floats:
-    """In each feature's unit."""
+    """In each feature's unit, and without context."""
     table = np.empty((len(ends), len(features)))
     for batch, rows, columns in _batches(channels, features, ends):
         windows = Windows(rows.astype(np.float64), rate_hz)

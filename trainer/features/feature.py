@@ -1,12 +1,13 @@
 """One feature: a kind, on a channel, over a window."""
 
 import difflib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from trainer.arrays import Array, Floats
 from trainer.errors import FogkitError
 from trainer.features import logcode
 from trainer.features.catalogue import KINDS
+from trainer.features.context import SHIFTS
 from trainer.signals.channels import CHANNELS, unit_of
 
 
@@ -16,18 +17,27 @@ class Feature:
     channel: str
     window: int
     """In samples."""
+    context: str = ""
+    """Empty for the window's own value, or a key of context.SHIFTS."""
 
     def __post_init__(self) -> None:
-        if self.kind not in KINDS or self.channel not in CHANNELS:
+        if self.kind not in KINDS or self.channel not in CHANNELS or self.context not in ("", *SHIFTS):
             raise ValueError(f"there is no feature {self.kind!r} on a channel {self.channel!r}")
 
+    @property
+    def base(self) -> "Feature":
+        return replace(self, context="")
+
     def name(self, rate_hz: int) -> str:
-        return f"{self.channel}.{self.kind}@{self.window / rate_hz:g}s"
+        return f"{self.channel}.{self.kind}@{self.window / rate_hz:g}s" + f":{self.context}" * bool(
+            self.context
+        )
 
     def title(self, rate_hz: int) -> str:
         sensor, direction = self.channel.split("_")
         source = {"acc": "acceleration", "gyr": "rotation"}[sensor]
-        return f"{KINDS[self.kind].title}, {source} ({direction}), last {self.window / rate_hz:g} s"
+        context = {"": "", "smoothed": ", smoothed", "relative": ", against its recent mean"}[self.context]
+        return f"{KINDS[self.kind].title}, {source} ({direction}), last {self.window / rate_hz:g} s{context}"
 
     @property
     def unit(self) -> str:
@@ -38,13 +48,18 @@ class Feature:
         """From a value worked out on counts to the value in `unit`."""
         return unit_of(self.channel).per_count ** KINDS[self.kind].degree
 
+    def _per_code(self, rate_hz: int) -> float:
+        per_code = {"bin": rate_hz / self.window, "count": rate_hz / (self.window - 1)}
+        return per_code.get(KINDS[self.kind].code, 1.0) * self.unit_per_count
+
     def decode(self, codes: Array, rate_hz: int) -> Floats:
-        """The chip's integers in `unit`."""
-        code = KINDS[self.kind].code
-        if code == "log":
-            return logcode.decode(codes) * self.unit_per_count
-        per_code = {"linear": 1.0, "bin": rate_hz / self.window, "count": rate_hz / (self.window - 1)}[code]
-        return codes * per_code * self.unit_per_count
+        """The chip's integers in `unit`. A relative log code is not in it: it stands for a ratio."""
+        return (logcode.decode(codes) if KINDS[self.kind].code == "log" else codes) * self._per_code(rate_hz)
+
+    def encode(self, values: Array, rate_hz: int) -> Floats:
+        """The inverse of `decode`, without rounding."""
+        counts = values / self._per_code(rate_hz)
+        return logcode.encode_floats(counts) if KINDS[self.kind].code == "log" else counts
 
 
 def candidates(axes: int, windows: tuple[int, ...]) -> tuple[Feature, ...]:
@@ -53,9 +68,12 @@ def candidates(axes: int, windows: tuple[int, ...]) -> tuple[Feature, ...]:
     return tuple(Feature(kind, channel, n) for channel in channels for n in windows for kind in KINDS)
 
 
-def split_name(name: str) -> tuple[str, str, float | None]:
-    """`channel.kind@2s` to its channel, kind and window in seconds, which may be left out."""
-    head, at, window = name.strip().partition("@")
+def split_name(name: str) -> tuple[str, str, float | None, str]:
+    """`channel.kind@2s:smoothed` to its channel, kind, window in seconds and context."""
+    plain, _, context = name.strip().partition(":")
+    if context not in ("", *SHIFTS):
+        raise FogkitError(f"--features: {name!r} has an unknown ending. Use :smoothed, :relative or none.")
+    head, at, window = plain.partition("@")
     channel, _, kind = head.partition(".")
     if channel not in CHANNELS or kind not in KINDS:
         known = [f"{channel}.{kind}" for channel in CHANNELS for kind in KINDS]
@@ -66,6 +84,6 @@ def split_name(name: str) -> tuple[str, str, float | None]:
             + f"Write CHANNEL.KIND@2s; channels: {', '.join(CHANNELS)}; kinds: {', '.join(KINDS)}."
         )
     try:
-        return channel, kind, float(window.removesuffix("s")) if at else None
+        return channel, kind, float(window.removesuffix("s")) if at else None, context
     except ValueError:
         raise FogkitError(f"--features: {name!r} has no window after the @. Write it as {head}@2s.") from None

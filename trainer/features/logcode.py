@@ -36,3 +36,8 @@ def encode(log: Ints, sign_of: Array) -> Ints:
 
 def decode(codes: Array) -> Floats:
     return np.sign(codes) * 2.0 ** (np.abs(codes) / _CODES_PER_OCTAVE - _OCTAVES_BELOW_ONE)
+
+
+def encode_floats(values: Array) -> Floats:
+    octaves = np.log2(np.clip(np.abs(values), 2.0**-_OCTAVES_BELOW_ONE, 2.0**64)) + _OCTAVES_BELOW_ONE
+    return np.sign(values) * octaves * _CODES_PER_OCTAVE

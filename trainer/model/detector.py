@@ -49,6 +49,8 @@ class Detector:
                 raise ValueError("a window is out of range, or not a whole number of steps")
         if len(self.trees) > limits.MAX_TREES or not 1 <= self.policy.threshold <= self.score_total:
             raise ValueError("the number of trees or the cue threshold is out of range")
+        if self.policy.gate and not 0 <= self.policy.gate.feature < len(self.features):
+            raise ValueError("the gate is on a feature that the model lacks")
         for tree in self.trees:
             check_tree(tree, len(self.features))
 
@@ -83,4 +85,5 @@ class Detector:
         table = exact_features(channels, self.features, ends, self.rate_hz)
         scores = class_scores(self.trees, table)
         filtered = np.column_stack(list(channels.values()))[: len(samples) // self.step * self.step]
-        return Trace(filtered, ends, table, scores, self.policy.apply(scores))
+        armed = self.policy.gate.armed(table) if self.policy.gate else None
+        return Trace(filtered, ends, table, scores, self.policy.apply(scores, armed))

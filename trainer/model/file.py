@@ -14,6 +14,7 @@ from trainer.model.detector import Detector
 
 FORMAT = "fogkit-model"
 VERSION = 1
+_DETECTOR = TypeAdapter(Detector)
 _RESTORE = "Restore it from a copy, or train the model again."
 
 
@@ -42,7 +43,12 @@ class Model:
     @cached_property
     def hash(self) -> str:
         """Names what the chip computes: 16 hexadecimal digits."""
-        return _digest(asdict(self.detector))[:16]
+        return _digest(_plain(self.detector))[:16]
+
+
+def _plain(detector: Detector) -> Any:
+    """Without the fields that have their default, so that a new optional field changes no stored hash."""
+    return _DETECTOR.dump_python(detector, exclude_defaults=True)
 
 
 def _digest(value: Any) -> str:
@@ -55,7 +61,7 @@ def to_text(model: Model) -> str:
         "version": VERSION,
         "hash": model.hash,
         "provenance": asdict(model.provenance),
-        "detector": asdict(model.detector),
+        "detector": _plain(model.detector),
     }
     return json.dumps({**document, "checksum": _digest(document)}, indent=1) + "\n"
 

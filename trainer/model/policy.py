@@ -4,10 +4,32 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trainer.arrays import Array, Floats, Mask
+from trainer.arrays import Array, Floats, Ints, Mask
 from trainer.model.forest import FREEZE, PRE_FREEZE
 from trainer.model.limits import MAX_POLICY_WINDOWS
 from trainer.recordings.recording import runs
+
+
+@dataclass(frozen=True)
+class Gate:
+    """A cue can start only if this feature was above `level` in one of the last `windows` windows."""
+
+    feature: int
+    level: int
+    windows: int
+
+    def __post_init__(self) -> None:
+        if not (1 <= self.windows <= MAX_POLICY_WINDOWS and -32768 <= self.level < 32767):
+            raise ValueError("the gate's level or length is out of range")
+
+    def armed(self, table: Array) -> Mask:
+        return _recent_count(table[:, self.feature] > self.level, self.windows) > 0
+
+
+def _recent_count(flags: Mask, length: int) -> Ints:
+    """How many of the last `length` flags are set, at each place."""
+    totals = np.cumsum(flags)
+    return totals - np.r_[np.zeros(min(length, len(totals)), int), totals[:-length]]
 
 
 @dataclass(frozen=True)
@@ -18,19 +40,24 @@ class Policy:
     """The cue starts with this many alarming windows in a row."""
     hold: int
     """A sounding cue outlasts its last alarming window by this many windows."""
+    gate: Gate | None = None
 
     def __post_init__(self) -> None:
         if not (1 <= self.confirm <= MAX_POLICY_WINDOWS and 0 <= self.hold <= MAX_POLICY_WINDOWS):
             raise ValueError("the cue policy's confirm or hold is out of range")
 
-    def apply(self, scores: Array) -> Mask:
-        """The cue after each window of one gap-free run."""
+    def apply(self, scores: Array, armed: Mask | None = None) -> Mask:
+        """The cue after each window of one gap-free run. `armed` is the gate's verdict, if there is one."""
+        alarming = scores[:, PRE_FREEZE] + scores[:, FREEZE] >= self.threshold
+        confirmed = (
+            _recent_count(alarming if armed is None else alarming & armed, self.confirm) == self.confirm
+        )
         cue = np.zeros(len(scores), bool)
-        for start, stop in runs(scores[:, PRE_FREEZE] + scores[:, FREEZE] >= self.threshold):
+        for start, stop in runs(alarming):
             if start and cue[start - 1]:
                 cue[start : stop + self.hold] = True
-            elif stop - start >= self.confirm:
-                cue[start + self.confirm - 1 : stop + self.hold] = True
+            elif confirmed[start:stop].any():
+                cue[start + confirmed[start:stop].argmax() : stop + self.hold] = True
         return cue
 
 

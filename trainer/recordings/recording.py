@@ -1,6 +1,7 @@
 """One file's rows, in physical units and on its own clock."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -40,18 +41,18 @@ class Recording:
     def simulated(self) -> bool:
         return self.format == "simulated"
 
-    @property
+    @cached_property
     def gaps(self) -> Mask:
         """For each step from one row to the next, whether time jumps."""
         steps = np.diff(self.time_s)
         return steps > GAP_PERIODS * np.median(steps)
 
-    @property
+    @cached_property
     def rate_hz(self) -> float:
         """The mean rate between gaps, which sees through timestamps rounded to 1 ms."""
         return float(1 / np.diff(self.time_s)[~self.gaps].mean())
 
-    @property
+    @cached_property
     def episodes(self) -> list[Episode]:
         if self.frozen is None:
             return []

@@ -1,15 +1,21 @@
-"""An upper estimate of what a feature subset costs on a Cortex-M4, before any C exists.
+"""What a model will cost on a chip, before any C exists.
 
-Selection uses it to stay inside the budget; `profile` gives the figures that are reported. The
-constants are rounded up from profiles with both compilers, and a test holds them above those.
+costs.json holds the price of each unit of work below, fitted to profiles of many models by
+benchmarks/costs.py. Selection plans with it; only `profile` gives figures that are reported.
 """
 
+import json
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from functools import cache
+from pathlib import Path
 
 from trainer.features.feature import Feature
 from trainer.features.plan import QUARTILES, plan
 from trainer.recordings.recording import AXES
+
+PRICES = Path(__file__).with_name("costs.json")
 
 
 @dataclass(frozen=True)
@@ -20,58 +26,79 @@ class Cost:
     ram_bytes: int
 
     def within(self, budget: "Cost") -> bool:
-        return (
-            self.cycles <= budget.cycles
-            and self.flash_bytes <= budget.flash_bytes
-            and self.ram_bytes <= budget.ram_bytes
-        )
+        return all(mine <= most for mine, most in zip(astuple(self), astuple(budget), strict=True))
 
 
-# 0.5 ms at 64 MHz.
-BUDGET = Cost(cycles=32_000, flash_bytes=16 * 1024, ram_bytes=4 * 1024)
-# Input, cue, self-test, stack, and a full forest of 16 trees of depth 6.
-_BASE = Cost(cycles=2400, flash_bytes=8200, ram_bytes=400)
-# Per history: cycles per new sample, bytes per block, code.
-_SUMMARIES = {
-    "sum": (5, 4, 100),
-    "squares": (7, 8, 150),
-    "cubes": (9, 8, 150),
-    "fourths": (12, 16, 250),
-    "minimum": (10, 2, 100),
-    "maximum": (10, 2, 100),
-}
-# Cycles of a feature's own arithmetic, beyond its terms.
-_FEATURE_CYCLES = {"skewness": 500, "kurtosis": 700}
-_OTHER_FEATURE_CYCLES = 150
+# For a Cortex-M4, 0.5 ms at 64 MHz.
+DEFAULT_BUDGET = Cost(cycles=32_000, flash_bytes=16_000, ram_bytes=4_000)
 
 
-def estimate(features: Sequence[Feature], step: int, rate_hz: int) -> Cost:
+@dataclass(frozen=True)
+class ForestShape:
+    trees: int
+    depth: int
+    leaves: int
+    """In each tree."""
+
+    def table_bytes(self, features: int) -> int:
+        """Three words a leaf; of 16 bits while a feature's number and a link fit one together."""
+        short = (features - 1).bit_length() + (3 * self.leaves - 2).bit_length() + 2 <= 16
+        return (6 if short else 12) * self.trees * self.leaves
+
+
+def work(
+    features: Sequence[Feature], forest: ForestShape, step: int, rate_hz: int
+) -> dict[str, Counter[str]]:
+    """For each field of Cost, how many units of each kind of work there are."""
     needs = plan(features, step, rate_hz)
-    cycles, flash, ram = _BASE.cycles, _BASE.flash_bytes, _BASE.ram_bytes
+    cycles = Counter({"window": 1, "tree": forest.trees, "level": forest.trees * forest.depth})
+    flash = Counter({"model": 1, "forest byte": forest.table_bytes(len(features))})
+    ram = Counter({"model": 1, "feature": len(features)})
     for feature in features:
-        cycles += _FEATURE_CYCLES.get(feature.kind, _OTHER_FEATURE_CYCLES)
-        flash += 100
-        ram += 2
+        if feature.context:
+            for counts in (cycles, flash, ram):
+                counts["context"] += 1
+    for base in {feature.base for feature in features}:
+        cycles[base.kind] += 1
+        flash["feature"] += 1
+        flash[f"kernel {base.kind}"] = 1
+        ram["deep call"] |= base.kind in ("skewness", "kurtosis")
     for channel in needs.channels:
-        cycles += step * (39 if channel in AXES else 68)
-        ram += 2 * step + 12
+        cycles["axis sample" if channel in AXES else "magnitude sample"] += step
+        flash["channel"] += 1
+        flash["kernel magnitude"] |= channel not in AXES
+        ram.update({"sample": step, "channel": 1})
     for (_, what), blocks in needs.histories.items():
-        if what in _SUMMARIES:
-            per_sample, size, code = _SUMMARIES[what]
-        else:
-            per_sample, size, code = (6 if what == "recent" else 130), 2 * step, 150
-        cycles += step * per_sample + 20 * blocks
-        flash += code
-        ram += blocks * size + 2
+        cycles.update({f"{what} sample": step, "block kept": blocks})
+        flash["history"] += 1
+        ram.update({"sample": step * blocks} if what in ("recent", "sorted") else {f"{what} block": blocks})
     for (_, n), terms in needs.terms.items():
-        blocks = n // step
         quartiles = sum(term in QUARTILES for term in terms)
-        cycles += 8 * blocks * len(terms) + quartiles * step * (17 * blocks + 40)
-        cycles += 8 * n * ("crossings" in terms)
-        ram += quartiles * (2 * blocks + 2)
+        cycles.update({"quartile sample": quartiles * step, "quartile probe": quartiles * n})
+        cycles.update({"crossing sample": n * ("crossings" in terms), "block read": len(terms) * n // step})
+        flash["term"] += len(terms)
+        ram["cut"] += quartiles * (n // step + 1)
     for (_, n), bins in needs.spectra.items():
-        sliding = len(bins) * (11 * step + 10) if bins.start else (n // 8 + 1) * (15 * step + 140)
-        cycles += sliding + len(bins) * 35 + 10 * step
-        flash += 3 * n + 200
-        ram += 8 * len(bins) + 2
-    return Cost(cycles, flash, ram + 4 * step)
+        whole = "whole" if bins.start == 0 else "band"
+        cycles.update(
+            {f"{whole} product": len(bins) * step, f"{whole} bin": len(bins), "change sample": step}
+        )
+        flash["spectrum"] += 1
+        flash[f"kernel {whole}"] = 1
+        ram["bin"] += len(bins)
+        ram["change sample"] = step
+    flash["twiddle"] = sum({n for _, n in needs.spectra})
+    return {"cycles": cycles, "flash_bytes": flash, "ram_bytes": ram}
+
+
+@cache
+def _prices(target: str) -> dict[str, dict[str, float]]:
+    return json.loads(PRICES.read_text())[target]
+
+
+def estimate(features: Sequence[Feature], forest: ForestShape, step: int, rate_hz: int, target: str) -> Cost:
+    prices = _prices(target)
+    units = work(features, forest, step, rate_hz)
+    return Cost(
+        **{name: round(sum(prices[name][unit] * n for unit, n in units[name].items() if n)) for name in units}
+    )

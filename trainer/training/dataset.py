@@ -1,29 +1,28 @@
 """One patient's recordings as labelled windows with every candidate feature."""
 
-import hashlib
 import logging
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from trainer.arrays import Array, Floats, Ints
 from trainer.errors import FogkitError
-from trainer.features.extract import exact_features, float_features, window_ends
+from trainer.features.extract import derive, exact_features, float_features, window_ends
 from trainer.features.feature import Feature, candidates
-from trainer.model.forest import FREEZE, WALKING
 from trainer.recordings.recording import Recording
 from trainer.recordings.segments import Segment, split
 from trainer.signals.channels import exact_channels, float_channels
 from trainer.signals.lowpass import Lowpass
+from trainer.training.augmentation import WARPS, augment
 from trainer.training.labels import majority_labels, sample_labels
 from trainer.training.options import Options
+from trainer.training.refusals import MIN_EPISODES, labelled, names_of, refuse_copies, refuse_too_little
 
 log = logging.getLogger("fogkit")
 
-# With one episode held out, two are left to show what freezes have in common.
-MIN_EPISODES = 3
-MIN_WALKING_S = 15
+# On an accelerometer these mostly measure gravity, and so how the strap sat that day.
+_POSTURE_KINDS = ("mean", "median", "icv", "spectral_energy")
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +32,17 @@ class Dataset:
     options: Options
     segments: tuple[Segment, ...]
     features: tuple[Feature, ...]
+    """The candidates, without context: that depends on where a stretch begins."""
     table: Array
+    """Their codes."""
+    variants: tuple[Array, ...]
+    """The same table for each augmented copy of the signal."""
     labels: Ints
     segment_index: Ints
     ends: Ints
     time_s: Floats
+    others: tuple["Dataset", ...] = ()
+    """Other patients to borrow from."""
 
     @property
     def recordings(self) -> list[Recording]:
@@ -45,7 +50,7 @@ class Dataset:
 
     @property
     def name(self) -> str:
-        return _names(self.recordings)
+        return names_of(self.recordings)
 
     @property
     def exact(self) -> bool:
@@ -55,30 +60,78 @@ class Dataset:
         for index, segment in enumerate(self.segments):
             yield segment, np.flatnonzero(self.segment_index == index)
 
+    def stretches(self, rows: Ints) -> list[Ints]:
+        """These rows, cut wherever one does not follow on from the last."""
+        return np.split(
+            rows, 1 + np.flatnonzero((np.diff(rows) != 1) | (np.diff(self.segment_index[rows]) != 0))
+        )
 
-def make_dataset(recordings: Sequence[Recording], options: Options, *, exact: bool = True) -> Dataset:
-    """`exact=False` gives the same pipeline in floating point, for comparison."""
-    recordings = _labelled(recordings)
-    rate_hz, longest = options.model_rate_hz, options.windows[-1]
+    def columns(self, features: Sequence[Feature], rows: Ints, table: Array | None = None) -> Array:
+        """Context starts afresh in each stretch, so nothing of a window outside `rows` gets in."""
+        source = self.table if table is None else table
+        return np.concatenate(
+            [derive(source[part], self.features, features) for part in self.stretches(rows)]
+        )
+
+
+def make_dataset(
+    recordings: Sequence[Recording],
+    options: Options,
+    *,
+    exact: bool = True,
+    others: Sequence[Sequence[Recording]] = (),
+) -> Dataset:
+    """`exact=False` gives the same pipeline in floating point. `others` are other patients' recordings."""
+    recordings = labelled(recordings)
     axes = _axes(recordings, options)
+    dataset = _windows(recordings, options, axes, exact, min_episodes=1 if others else MIN_EPISODES)
+    plain = replace(options, without=(*options.without, "augmentation"))
+    borrowed = []
+    for theirs in others:
+        try:
+            borrowed.append(_windows(labelled(theirs), plain, axes, exact, min_episodes=1))
+        except FogkitError as error:
+            log.info("Not borrowing from %s", error)
+    if others and not borrowed:
+        raise FogkitError(
+            "--cohort has no other patient with freezes and the same sensors. Give another folder."
+        )
+    return replace(dataset, others=tuple(borrowed))
+
+
+def _windows(
+    recordings: Sequence[Recording], options: Options, axes: int, exact: bool, min_episodes: int
+) -> Dataset:
+    rate_hz, longest = options.model_rate_hz, options.windows[-1]
     segments = [
         segment
         for recording in recordings
         for segment in split(recording, rate_hz=rate_hz, axes=axes, min_samples=longest)
     ]
-    _refuse_copies(segments)
+    refuse_copies(segments)
     ends = [window_ends(len(segment.samples), longest, options.step) for segment in segments]
     pairs = list(zip(segments, ends, strict=True))
     labels = np.concatenate([_window_labels(segment, at, options) for segment, at in pairs])
-    _refuse_too_little(recordings, labels, options)
+    refuse_too_little(recordings, labels, options, min_episodes)
 
-    features = options.named_features or candidates(axes, options.windows)
+    features = _candidates(axes, options)
     log.info("Computing %d features on %d windows", len(features), len(labels))
+    signals = [[(segment.samples, at) for segment, at in pairs]]
+    if options.uses("augmentation"):
+        rng = np.random.default_rng(options.seed)
+        signals += [
+            [augment(segment.samples, at, longest, warp, rng) for segment, at in pairs] for warp in WARPS
+        ]
+    table, *variants = (
+        np.concatenate([_table(samples, at, features, rate_hz, exact) for samples, at in parts])
+        for parts in signals
+    )
     return Dataset(
         options=options,
         segments=tuple(segments),
         features=features,
-        table=np.concatenate([_table(segment, at, features, rate_hz, exact) for segment, at in pairs]),
+        table=table,
+        variants=tuple(variants),
         labels=labels,
         segment_index=np.repeat(np.arange(len(segments)), [len(at) for at in ends]),
         ends=np.concatenate(ends),
@@ -86,12 +139,27 @@ def make_dataset(recordings: Sequence[Recording], options: Options, *, exact: bo
     )
 
 
-def _table(segment: Segment, ends: Ints, features: Sequence[Feature], rate_hz: int, exact: bool) -> Array:
+def _candidates(axes: int, options: Options) -> tuple[Feature, ...]:
+    if options.features:
+        return tuple(dict.fromkeys(feature.base for feature in options.named_features))
+    blind = options.uses("posture-blindness")
+    return tuple(
+        feature
+        for feature in candidates(axes, options.windows)
+        if not (blind and feature.channel.startswith("acc") and feature.kind in _POSTURE_KINDS)
+    )
+
+
+def _table(samples: Ints, ends: Ints, features: Sequence[Feature], rate_hz: int, exact: bool) -> Array:
     names = {feature.channel for feature in features}
     if exact:
-        channels = exact_channels(segment.samples, names, Lowpass.design(rate_hz))
-        return exact_features(channels, features, ends, rate_hz)
-    return float_features(float_channels(segment.samples, names, rate_hz), features, ends, rate_hz)
+        return exact_features(
+            exact_channels(samples, names, Lowpass.design(rate_hz)), features, ends, rate_hz
+        )
+    values = float_features(float_channels(samples, names, rate_hz), features, ends, rate_hz)
+    return np.column_stack(
+        [feature.encode(column, rate_hz) for feature, column in zip(features, values.T, strict=True)]
+    )
 
 
 def _window_labels(segment: Segment, ends: Ints, options: Options) -> Ints:
@@ -99,24 +167,6 @@ def _window_labels(segment: Segment, ends: Ints, options: Options) -> Ints:
     if options.label_rule == "last":
         return labels[ends - 1]
     return majority_labels(labels, ends, options.windows[-1])
-
-
-def _names(recordings: Sequence[Recording]) -> str:
-    more = f" and {len(recordings) - 3} more" if len(recordings) > 3 else ""
-    return ", ".join(recording.name for recording in recordings[:3]) + more
-
-
-def _labelled(recordings: Sequence[Recording]) -> list[Recording]:
-    labelled = [recording for recording in recordings if recording.frozen is not None]
-    if not labelled:
-        raise FogkitError(
-            f"{_names(recordings)}: there is no freeze annotation to learn from. "
-            "Add a column 'Freezing event [flag]' of 0 and 1."
-        )
-    for recording in recordings:
-        if recording.frozen is None:
-            log.warning("%s is left out: it has no freeze annotation.", recording.name)
-    return labelled
 
 
 def _axes(recordings: Sequence[Recording], options: Options) -> int:
@@ -128,41 +178,3 @@ def _axes(recordings: Sequence[Recording], options: Options) -> int:
             )
         return 6 if wanted else 3
     return max(len(recording.axes) for recording in recordings) if options.gyroscope else 3
-
-
-def _refuse_copies(segments: Sequence[Segment]) -> None:
-    """The same samples in two files would be trained on in one and scored in the other."""
-    seen: dict[bytes, Recording] = {}
-    for segment in segments:
-        first = seen.setdefault(hashlib.sha256(segment.samples.tobytes()).digest(), segment.recording)
-        if first is not segment.recording:
-            raise FogkitError(
-                f"{first.name} and {segment.recording.name} hold the same samples, so one would give away "
-                "the test on the other. Give each recording once."
-            )
-
-
-def _refuse_too_little(recordings: Sequence[Recording], labels: Ints, options: Options) -> None:
-    name = _names(recordings)
-    episodes = sum(len(recording.episodes) for recording in recordings)
-    walking_s = np.count_nonzero(labels == WALKING) * options.step_s
-    if not episodes:
-        raise FogkitError(
-            f"{name}: no freeze is annotated, so there is nothing to learn. "
-            f"Add recordings with at least {MIN_EPISODES} freezes of this patient."
-        )
-    if walking_s < MIN_WALKING_S:
-        raise FogkitError(
-            f"{name}: only {walking_s:g} s is neither frozen nor about to freeze, so a model would learn to "
-            f"cue all the time. Add recordings of ordinary walking: {MIN_WALKING_S} s at the very least."
-        )
-    if episodes < MIN_EPISODES:
-        raise FogkitError(
-            f"{name}: too few freezes ({episodes}) to learn from some and test on others. "
-            f"Add recordings until there are at least {MIN_EPISODES}, and better 10 or more."
-        )
-    if FREEZE not in labels:
-        raise FogkitError(
-            f"{name}: no window counts as frozen, because the freezes are too short or too near the start. "
-            "Use --label-rule last, or shorter --windows."
-        )

@@ -1,100 +1,97 @@
 """Selection, balancing and the forest, on the given training rows and no others."""
 
 import logging
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from sklearn.ensemble import RandomForestClassifier
 
-from trainer.arrays import Array, Ints
+from trainer.arrays import Array, Ints, Mask
+from trainer.features.feature import Feature
 from trainer.model.detector import Detector
 from trainer.model.file import Input, Model, Provenance
 from trainer.model.forest import CLASSES, LEAF_TOTAL, class_scores, from_sklearn
+from trainer.model.policy import Gate
 from trainer.signals.lowpass import Lowpass
+from trainer.training.budget import forest_shape
 from trainer.training.dataset import Dataset
+from trainer.training.examples import gather, with_smote
 from trainer.training.options import Options
-from trainer.training.selection import select
+from trainer.training.selection import forest_kind, movement_feature, select
 
 log = logging.getLogger("fogkit")
 
-_MIN_LEAF_WINDOWS = 5
-_SMOTE_NEIGHBOURS = 5
+# Standing and sitting stay well below this deviation of the acceleration, and even a shuffle above it.
+_MOVING_MG, _MOVED_WITHIN_S = 100, 4
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    columns: list[int]
+    features: tuple[Feature, ...]
     forest: Any
+    gate: Gate | None
 
-    def scores(self, dataset: Dataset, rows: Ints) -> Array:
-        """On the chip's scale: the chip's own integers, or scikit-learn's floats for a float dataset."""
-        table = dataset.table[:, self.columns][rows]
+    def judge(self, dataset: Dataset, rows: Ints) -> tuple[Array, Mask]:
+        """Class probabilities, from the chip's integers or scikit-learn's floats; and where a cue may start."""
+        table = dataset.columns(self.features, rows)
         if dataset.exact:
-            return class_scores(from_sklearn(self.forest), table)
-        scores = np.zeros((len(rows), len(CLASSES)))
-        scores[:, self.forest.classes_] = self.forest.predict_proba(table)
-        return scores * LEAF_TOTAL * dataset.options.trees
+            probabilities = class_scores(from_sklearn(self.forest), table) / (LEAF_TOTAL * len(self.forest))
+        else:
+            probabilities = np.zeros((len(rows), len(CLASSES)))
+            probabilities[:, self.forest.classes_] = self.forest.predict_proba(table)
+        if not self.gate:
+            return probabilities, np.ones(len(rows), bool)
+        parts = np.split(table, np.cumsum([len(part) for part in dataset.stretches(rows)])[:-1])
+        return probabilities, np.concatenate([self.gate.armed(part) for part in parts])
 
 
-def fit(dataset: Dataset, rows: Ints) -> Fitted:
-    options = dataset.options
-    table, labels = dataset.table[rows], dataset.labels[rows]
-    columns = select(table, labels, dataset.features, options)
-    table = table[:, columns]
+def fit(
+    dataset: Dataset, rows: Ints, options: Options, features: tuple[Feature, ...] | None = None
+) -> Fitted:
+    """`features` spares the selection, if it was already made on these rows."""
+    features = features or select(dataset, rows, options)
+    examples, shape = gather(dataset, rows, features, options), forest_shape(options)
     if options.balance == "smote":
-        table, labels = _smote(table, labels, options)
-    forest = RandomForestClassifier(
-        options.trees,
-        max_depth=options.depth,
-        min_samples_leaf=_MIN_LEAF_WINDOWS,
-        class_weight="balanced" if options.balance == "weights" else None,
+        examples = with_smote(examples, options.seed)
+    forest = forest_kind(options)(
+        shape.trees,
+        max_depth=shape.depth,
+        max_leaf_nodes=shape.leaves if shape.leaves < 2**shape.depth else None,
+        min_samples_leaf=options.min_leaf * examples.copies,
         random_state=options.seed,
     )
-    return Fitted(columns, forest.fit(table, labels))
+    forest.fit(examples.table, examples.labels, examples.weights / examples.weights.mean())
+    gate = None
+    if watched := movement_feature(options):
+        level = round(watched.encode(np.array(_MOVING_MG), options.model_rate_hz).item())
+        gate = Gate(features.index(watched), level, max(1, round(_MOVED_WITHIN_S / options.step_s)))
+    return Fitted(features, forest, gate)
 
 
-def _smote(table: Array, labels: Ints, options: Options) -> tuple[Array, Ints]:
-    """Fill each class up to the largest, with neighbours found on standardised features."""
-    from imblearn.over_sampling import SMOTE
-    from sklearn.preprocessing import StandardScaler
-
-    counts = np.bincount(labels)
-    # A class of one window has no neighbour to be blended with.
-    wanted = {label: int(counts.max()) for label, count in enumerate(counts) if 1 < count < counts.max()}
-    if not wanted:
-        return table, labels
-    neighbours = min(_SMOTE_NEIGHBOURS, int(counts[list(wanted)].min()) - 1)
-    scaler = StandardScaler().fit(table)
-    smote = SMOTE(sampling_strategy=wanted, k_neighbors=neighbours, random_state=options.seed)
-    scaled, labels = smote.fit_resample(scaler.transform(table), labels)
-    filled = scaler.inverse_transform(scaled)
-    return (np.rint(filled).astype(table.dtype) if table.dtype.kind == "i" else filled), labels
-
-
-def train(dataset: Dataset) -> Model:
-    """The model from all of the patient's windows."""
+def train(dataset: Dataset, options: Options | None = None) -> Model:
+    """The model from all of the patient's windows, with the dataset's options or these calibrated ones."""
     log.info("Selecting features and fitting the forest on all windows")
-    options, recordings = dataset.options, dataset.recordings
-    fitted = fit(dataset, np.arange(len(dataset.labels)))
+    options, recordings = options or dataset.options, dataset.recordings
+    fitted = fit(dataset, np.arange(len(dataset.labels)), options)
     detector = Detector(
         rate_hz=options.model_rate_hz,
         step=options.step,
         lowpass=Lowpass.design(options.model_rate_hz),
-        features=tuple(dataset.features[column] for column in fitted.columns),
+        features=fitted.features,
         trees=from_sklearn(fitted.forest),
-        policy=options.policy,
+        policy=replace(options.policy(len(fitted.forest)), gate=fitted.gate),
     )
     acceleration = np.concatenate([segment.samples[:, :3] for segment in dataset.segments])
     forward, vertical, lateral = map(round, acceleration.mean(axis=0).tolist())
+    sources = [*recordings, *(recording for other in dataset.others for recording in other.recordings)]
     provenance = Provenance(
-        inputs=tuple(Input(Path(recording.name).name, recording.sha256) for recording in recordings),
-        simulated=any(recording.simulated for recording in recordings),
+        inputs=tuple(Input(Path(recording.name).name, recording.sha256) for recording in sources),
+        simulated=any(recording.simulated for recording in sources),
         episodes=sum(len(recording.episodes) for recording in recordings),
         gravity_mg=(forward, vertical, lateral),
-        options=asdict(options),
+        options=asdict(options) | {"borrowed_patients": len(dataset.others)},
         versions={name: version(name) for name in ("fogkit", "numpy", "scipy", "scikit-learn")},
     )
     return Model(detector, provenance)

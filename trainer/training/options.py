@@ -1,7 +1,7 @@
 """The choices that shape a model. Messages name each by its command-line flag."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import ConfigDict, Field, with_config
 
@@ -10,8 +10,12 @@ from trainer.features.feature import Feature, split_name
 from trainer.model import limits
 from trainer.model.forest import LEAF_TOTAL
 from trainer.model.policy import Policy
-from trainer.validation import from_flags
+from trainer.validation import flag_of, from_flags
 
+Lever = Literal[
+    "context", "extra-trees", "augmentation", "gate", "diversity", "light-pre-freeze", "posture-blindness"
+]
+LEVERS: tuple[Lever, ...] = get_args(Lever)
 PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
     "paper": {
@@ -20,8 +24,14 @@ PRESETS: dict[str, dict[str, Any]] = {
         "label_rule": "majority",
         "balance": "smote",
         "top_k": 10,
+        "trees": 16,
+        "depth": 6,
+        "without": LEVERS,
     },
 }
+# What --tune searches, and so what cannot be given beside it.
+TUNED = ("min_leaf", "depth", "confirm", "hold_s", "threshold")
+_Budget = Annotated[int, Field(ge=1)] | None
 _Seconds = Annotated[float, Field(ge=0, le=600)]
 
 
@@ -29,7 +39,7 @@ _Seconds = Annotated[float, Field(ge=0, le=600)]
 @dataclass(frozen=True)
 class Options:
     model_rate_hz: Annotated[int, Field(ge=limits.RATES_HZ[0], le=limits.RATES_HZ[-1])] = 64
-    windows_s: Annotated[tuple[_Seconds, ...], Field(min_length=1, max_length=16)] = (1.0, 2.0)
+    windows_s: Annotated[tuple[_Seconds, ...], Field(min_length=1, max_length=16)] = (1.0,)
     step_s: _Seconds = 0.5
     pre_freeze_s: _Seconds = 1.0
     label_rule: Literal["last", "majority"] = "last"
@@ -38,12 +48,33 @@ class Options:
     """None takes the best features that fit the chip budget."""
     features: Annotated[tuple[str, ...], Field(max_length=limits.MAX_FEATURES)] = ()
     balance: Literal["weights", "smote", "none"] = "weights"
-    trees: Annotated[int, Field(ge=1, le=limits.MAX_TREES)] = 16
-    depth: Annotated[int, Field(ge=1, le=limits.MAX_DEPTH)] = 6
-    threshold: Annotated[float, Field(gt=0, le=1)] = 0.7
+    without: tuple[Lever, ...] = ()
+    trees: Annotated[int, Field(ge=1, le=limits.MAX_TREES)] = 32
+    depth: Annotated[int, Field(ge=1, le=limits.MAX_DEPTH)] | None = None
+    """None grows each tree as far as its share of the flash budget allows."""
+    min_leaf: Annotated[int, Field(ge=1, le=10_000)] = 5
+    max_cycles: _Budget = None
+    max_flash_bytes: _Budget = None
+    max_ram_bytes: _Budget = None
+    target: Literal["cortex-m0", "cortex-m4"] = "cortex-m4"
+    max_false_per_hour: Annotated[float, Field(ge=0)] | None = None
+    tune: Annotated[int, Field(ge=0, le=10_000)] = 0
+    threshold: Annotated[float, Field(gt=0, le=1)] = 0.68
     confirm: Annotated[int, Field(ge=1, le=limits.MAX_POLICY_WINDOWS)] = 1
-    hold_s: _Seconds = 1.0
+    hold_s: _Seconds = 1.5
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
+
+    def uses(self, lever: Lever) -> bool:
+        return lever not in self.without
+
+    @property
+    def selects_to_budget(self) -> bool:
+        return not (self.features or self.top_k)
+
+    @property
+    def has_budget(self) -> bool:
+        """Whether the user set one, which is then a promise."""
+        return bool(self.max_cycles or self.max_flash_bytes or self.max_ram_bytes)
 
     @property
     def step(self) -> int:
@@ -74,11 +105,11 @@ class Options:
     def named_features(self) -> tuple[Feature, ...]:
         named = []
         for name in self.features:
-            channel, kind, seconds = split_name(name)
+            channel, kind, seconds, context = split_name(name)
             if seconds is None and len(set(self.windows_s)) > 1:
                 raise FogkitError(f"--features: {name!r} needs a window. Write it as {name}@2s.")
             window = self._window(self.windows_s[0] if seconds is None else seconds, "--features")
-            named.append(Feature(kind, channel, window))
+            named.append(Feature(kind, channel, window, context))
         return tuple(dict.fromkeys(named))
 
     @property
@@ -87,9 +118,8 @@ class Options:
         named = {feature.window for feature in self.named_features}
         return tuple(sorted(named or {self._window(seconds, "--windows") for seconds in self.windows_s}))
 
-    @property
-    def policy(self) -> Policy:
-        threshold = max(1, round(self.threshold * LEAF_TOTAL * self.trees))
+    def policy(self, trees: int) -> Policy:
+        threshold = max(1, round(self.threshold * LEAF_TOTAL * trees))
         return Policy(threshold, self.confirm, round(self.hold_s * self.model_rate_hz / self.step))
 
 
@@ -105,6 +135,10 @@ def make_options(preset: str = "default", **given: Any) -> Options:
     given = {name: value for name, value in given.items() if value is not None}
     if given.get("features") and "top_k" in given:
         raise FogkitError("--features names the features and --top-k selects them. Give one of the two.")
+    if "threshold" in given and "max_false_per_hour" in given:
+        raise FogkitError("--max-false-per-hour chooses the threshold. Give that or --threshold.")
+    if given.get("tune") and (fixed := [name for name in TUNED if name in given]):
+        raise FogkitError(f"--tune searches for {flag_of(fixed[0])} itself. Give one of the two.")
     options = from_flags(Options, PRESETS[preset] | given)
     _ = options.windows  # Raises now, before any file is read, if the windows and the step do not agree.
     return options

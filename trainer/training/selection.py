@@ -1,51 +1,115 @@
-"""Random-forest feature selection."""
+"""Feature selection by a forest's importances."""
 
-from collections.abc import Sequence
+from dataclasses import astuple, replace
+from typing import Any
 
 import numpy as np
-from sklearn.ensemble import RandomForestClassifier
+from scipy import stats
+from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 
-from trainer.arrays import Array, Ints
+from trainer.arrays import Array, Floats, Ints
 from trainer.errors import FogkitError
+from trainer.features.context import SHIFTS
 from trainer.features.feature import Feature
-from trainer.training.cost import BUDGET, estimate
+from trainer.training.budget import budget_of, cost_of, forest_shape
+from trainer.training.dataset import Dataset
+from trainer.training.examples import gather
 from trainer.training.options import Options
 
-DEFAULT_FEATURES = 12
-_RANKING_TREES = 100
-_RANKING_DEPTH = 8
-# Each ranking tree draws at most this many windows, so that long recordings rank in bounded time.
-_RANKING_WINDOWS = 10_000
+# With their contexts, this many still fit the forest's 16-bit words.
+_MOST_FEATURES = 40
+_RANKING_TREES, _RANKING_DEPTH, _RANKING_LEAF = 60, 8, 3
+# Drawn by weight, so that the classes are balanced and long recordings rank in bounded time.
+_RANKING_WINDOWS = 3000
+# A feature that takes this share of the budget has to be twice as important as a free one.
+_DOUBLING_SHARE = 0.25
 
 
-def select(table: Array, labels: Ints, features: Sequence[Feature], options: Options) -> list[int]:
-    """Columns of the table, the most important first."""
+def forest_kind(options: Options) -> Any:
+    return ExtraTreesClassifier if options.uses("extra-trees") else RandomForestClassifier
+
+
+def movement_feature(options: Options) -> Feature | None:
+    """What the gate watches, if there is a gate."""
+    gated = options.uses("gate") and options.selects_to_budget
+    return Feature("std", "acc_magnitude", options.windows[0]) if gated else None
+
+
+def select(dataset: Dataset, rows: Ints, options: Options) -> tuple[Feature, ...]:
+    """From these rows alone. The most important come first."""
     if options.features:
-        return list(range(len(features)))
-    if options.top_k and options.top_k > len(features):
-        raise FogkitError(f"--top-k {options.top_k} is more than the {len(features)} features. Lower it.")
-    ranked = _rank(table, labels, options)
-    if options.top_k:
-        return ranked[: options.top_k]
-    chosen: list[int] = []
-    for column in ranked:
-        trial = [features[index] for index in (*chosen, column)]
-        if estimate(trial, options.step, options.model_rate_hz).within(BUDGET):
-            chosen.append(column)
-        if len(chosen) == DEFAULT_FEATURES:
-            break
-    if not chosen:
-        raise FogkitError("With this --step no feature fits the chip budget. Shorten it, or give --top-k.")
-    return chosen
-
-
-def _rank(table: Array, labels: Ints, options: Options) -> list[int]:
-    """By mean decrease in impurity."""
-    forest = RandomForestClassifier(
-        _RANKING_TREES,
-        max_depth=_RANKING_DEPTH,
-        max_samples=min(len(labels), _RANKING_WINDOWS),
-        class_weight=None if options.balance == "none" else "balanced",
-        random_state=options.seed,
+        return options.named_features
+    contexts = ("", *SHIFTS) if options.uses("context") else ("",)
+    families = [tuple(replace(base, context=context) for context in contexts) for base in dataset.features]
+    columns = [feature for family in families for feature in family]
+    examples = gather(dataset, rows, columns, options)
+    drawn = np.random.default_rng(options.seed).choice(
+        len(examples.labels), _RANKING_WINDOWS, p=examples.weights / examples.weights.sum()
     )
-    return np.argsort(-forest.fit(table, labels).feature_importances_, kind="stable").tolist()
+    table = examples.table[drawn]
+    ranker = forest_kind(options)(
+        _RANKING_TREES, max_depth=_RANKING_DEPTH, min_samples_leaf=_RANKING_LEAF, random_state=options.seed
+    )
+    importance = ranker.fit(table, examples.labels[drawn]).feature_importances_
+
+    if options.top_k:
+        if options.top_k > len(columns):
+            raise FogkitError(f"--top-k {options.top_k} is more than the {len(columns)} features. Lower it.")
+        return _best(importance, _novelty(table, options), columns, options.top_k)
+    # A feature's contexts cost next to nothing, so they come with it.
+    together = importance.reshape(len(families), -1).sum(axis=1)
+    return _best_within_budget(together, _novelty(table[:, :: len(contexts)], options), families, options)
+
+
+def _novelty(table: Array, options: Options) -> Floats:
+    """For each pair of columns, the share of one's ranks that the other does not explain."""
+    if not options.uses("diversity"):
+        return np.ones((table.shape[1], table.shape[1]))
+    ranks = stats.rankdata(table, axis=0)
+    ranks -= ranks.mean(axis=0)
+    ranks /= np.maximum(np.linalg.norm(ranks, axis=0), 1e-9)
+    return 1 - np.minimum((ranks.T @ ranks) ** 2, 1)
+
+
+def _best(importance: Floats, novelty: Floats, features: list[Feature], count: int) -> tuple[Feature, ...]:
+    chosen: list[int] = []
+    for _ in range(count):
+        worth = importance * novelty[chosen].min(axis=0, initial=1)
+        worth[chosen] = -1
+        chosen.append(int(worth.argmax()))
+    return tuple(features[index] for index in chosen)
+
+
+def _best_within_budget(
+    importance: Floats, novelty: Floats, families: list[tuple[Feature, ...]], options: Options
+) -> tuple[Feature, ...]:
+    """Each turn takes the most new importance for its added cost, which shared work lowers."""
+    budget, forest = np.array(astuple(budget_of(options))), forest_shape(options)
+
+    def share(indices: list[int]) -> Floats:
+        features = [feature for index in indices for feature in families[index]]
+        return np.array(astuple(cost_of(features, forest, options))) / budget
+
+    # Where the user's own forest is already over the default budget, the features still get their part.
+    room = 1 if options.has_budget else np.maximum(1, share([]) + 0.5)
+    chosen = [index for index, family in enumerate(families) if family[0] == movement_feature(options)]
+    left = [index for index in range(len(families)) if index not in chosen]
+    while len(chosen) < _MOST_FEATURES:
+        now, shares = share(chosen), {index: share([*chosen, index]) for index in left}
+        left = [index for index in left if (shares[index] <= room).all()]
+        if not left:
+            break
+        worth = importance * novelty[chosen].min(axis=0, initial=1)
+        best = max(left, key=lambda index: worth[index] / (_DOUBLING_SHARE + (shares[index] - now).max()))
+        chosen.append(best)
+        left.remove(best)
+    if not chosen or (options.has_budget and (share(chosen) > room).any()):
+        least = min(
+            (cost_of(families[index], forest, options) for index in chosen or range(len(families))),
+            key=astuple,
+        )
+        raise FogkitError(
+            f"No model fits this budget: one feature and the forest take about {least.cycles:,} cycles, "
+            f"{least.flash_bytes:,} bytes of flash and {least.ram_bytes:,} of RAM. Raise --max-cycles, --max-flash or --max-ram."
+        )
+    return tuple(feature for index in chosen for feature in families[index])

@@ -1,0 +1,104 @@
+"""Measures the price of each unit of work on each core, and writes trainer/training/costs.json.
+
+Run it after any change to a kernel. It profiles random models on a simulated walk with both
+compilers, fits prices to the dearer of the two, and raises them until nearly every model is covered.
+"""
+
+import json
+import os
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy.optimize import nnls
+
+from codegen.compilers import TARGETS
+from hostsim.profiling import profile
+from trainer.features.catalogue import KINDS
+from trainer.features.context import SHIFTS
+from trainer.features.feature import Feature
+from trainer.model.detector import Detector
+from trainer.model.file import Model, Provenance
+from trainer.model.forest import Leaf, Node, Split
+from trainer.model.policy import Gate, Policy
+from trainer.recordings.simulated import simulate
+from trainer.signals.channels import CHANNELS
+from trainer.signals.lowpass import Lowpass
+from trainer.training.cost import PRICES, Cost, ForestShape, work
+
+MODELS = 130
+COVERED = 0.97
+
+
+def random_model(seed: int) -> tuple[Model, ForestShape]:
+    rng = np.random.default_rng(seed)
+    step = int(rng.choice([16, 32, 32, 32, 64]))
+    channels, kinds = (
+        rng.permutation(CHANNELS)[: rng.integers(1, 6)],
+        rng.permutation(list(KINDS))[: rng.integers(1, 14)],
+    )
+    windows = rng.choice([64, 64, 128, 256, 320], rng.integers(1, 3))
+    bases = {
+        Feature(str(kind), str(channel), int(rng.choice(windows)))
+        for kind in kinds
+        for channel in channels
+        if rng.random() < 0.6
+    }
+    contexts = ("", *SHIFTS) if rng.random() < 0.6 else ("",)
+    ordered = sorted(bases | {Feature(str(kinds[0]), str(channels[0]), int(windows[0]))}, key=repr)
+    features = tuple(replace(base, context=context) for base in ordered for context in contexts)
+    depth = int(rng.integers(2, 7))
+    shape = ForestShape(int(rng.integers(1, 33)), depth, 2**depth)
+
+    def tree(levels: int) -> Node:
+        feature, threshold = int(rng.integers(len(features))), float(rng.integers(3000))
+        return (
+            Split(feature, threshold, tree(levels - 1), tree(levels - 1))
+            if levels
+            else Leaf((1 - (share := rng.random()), 0.0, share))
+        )
+
+    trees = tuple(tree(depth) for _ in range(shape.trees))
+    detector = Detector(64, step, Lowpass.design(64), features, trees, Policy(100, 1, 3, Gate(0, 100, 8)))
+    return Model(detector, Provenance((), True, 0, (0, 1000, 0), {}, {})), shape
+
+
+def measure(seed: int, target: str) -> tuple[dict[str, Counter[str]], Cost]:
+    model, shape = random_model(seed)
+    walk = simulate(seed, 30)
+    segments = model.detector.segments(
+        replace(walk, samples=np.c_[walk.samples, (walk.samples - walk.samples.mean(axis=0)) / 4])
+    )
+    found = []
+    for compiler in ("auto", "zig"):
+        os.environ["FOGKIT_COMPILER"] = compiler
+        result = profile(model, segments, target)
+        result.check()
+        found.append((result.cycles_max, result.flash_bytes, result.ram_bytes))
+    return work(model.detector.features, shape, model.detector.step, 64), Cost(
+        *np.max(found, axis=0).tolist()
+    )
+
+
+def main() -> None:
+    prices: dict[str, dict[str, dict[str, float]]] = {}
+    for target in TARGETS:
+        measured = Parallel(-1)(delayed(measure)(seed, target) for seed in range(MODELS))
+        for name in ("cycles", "flash_bytes", "ram_bytes"):
+            units = sorted({unit for counts, _ in measured for unit in counts[name]})
+            # Each row is divided by its cost, so that errors are shares.
+            rows = np.array(
+                [[counts[name][unit] / getattr(cost, name) for unit in units] for counts, cost in measured]
+            )
+            fitted = nnls(rows, np.ones(len(rows)), maxiter=10_000)[0]
+            fitted /= np.quantile(rows @ fitted, 1 - COVERED)
+            prices.setdefault(target, {})[name] = dict(zip(units, fitted.round(2).tolist(), strict=True))
+            print(
+                f"{target} {name}: estimates are {(rows @ fitted).min():.2f} to {(rows @ fitted).max():.2f} of the profile"
+            )
+    PRICES.write_text(json.dumps(prices, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()

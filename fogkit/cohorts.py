@@ -1,0 +1,182 @@
+"""Many patients: each trained and evaluated on its own, in parallel, into one table."""
+
+import csv
+import hashlib
+import io
+import json
+import logging
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
+from contextlib import contextmanager
+from dataclasses import asdict, astuple, dataclass, fields
+from importlib.metadata import version
+from pathlib import Path
+
+from joblib import Parallel, delayed, parallel_config
+
+from fogkit.outputs import check_writable, write_all
+from fogkit.training import Recipe, train_checked
+from trainer.errors import FogkitError
+from trainer.evaluation.held_out import held_out
+from trainer.model.file import load, to_text
+from trainer.recordings.patients import Patient, find_patients
+
+log = logging.getLogger("fogkit")
+
+_RESULT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Row:
+    """With a `problem`, the figures are None."""
+
+    patient: str
+    episodes: int | None = None
+    caught: float | None = None
+    in_time: float | None = None
+    early: float | None = None
+    false_per_hour: float | None = None
+    needless: float | None = None
+    calm_s: float | None = None
+    auc_freeze: float | None = None
+    merit: float | None = None
+    baseline_merit: float | None = None
+    simulated: bool = False
+    hash: str | None = None
+    problem: str | None = None
+
+
+@dataclass(frozen=True)
+class Cohort:
+    patients: tuple[Row, ...]
+    table: str
+
+
+def run(folder: Path, output: Path, recipe: Recipe, jobs: int, scheduler: str | None) -> Cohort:
+    if folder.resolve().is_relative_to(output.resolve()):
+        raise FogkitError(f"{output} holds the recordings themselves. Give -o another folder.")
+    patients, table = find_patients(folder, skip=output), output / "cohort.csv"
+    keys = {patient: _key(patient, recipe) for patient in patients}
+    rows = {patient: row for patient in patients if (row := _resumed(output / patient.name, keys[patient]))}
+    waiting = [patient for patient in patients if patient not in rows]
+    check_writable(
+        [
+            table,
+            *(output / patient.name / name for patient in waiting for name in ("model.json", "result.json")),
+        ]
+    )
+    if rows:
+        log.info("Resuming: %d of %d are done", len(rows), len(patients))
+
+    with _workers(jobs, scheduler):
+        finished = Parallel(return_as="generator_unordered", batch_size=1)(
+            delayed(_assess)(one, recipe) for one in waiting
+        )
+        for number, (patient, row, model) in enumerate(finished, 1):
+            log.info(
+                "%d of %d: %s",
+                number,
+                len(waiting),
+                patient.name if row else f"{patient.name} holds no recording",
+            )
+            if row:
+                rows[patient], place = row, output / patient.name
+                result = {"version": _RESULT_VERSION, "key": keys[patient], "row": asdict(row)}
+                write_all(
+                    ({place / "model.json": model} if model else {})
+                    | {place / "result.json": json.dumps(result)}
+                )
+    if not rows:
+        raise FogkitError(f"{folder} holds no recording that fogkit can read. Give the patients' folder.")
+    ordered = tuple(rows[patient] for patient in patients if patient in rows)
+    write_all({table: _as_csv(ordered)})
+    return Cohort(ordered, str(table))
+
+
+@contextmanager
+def _workers(jobs: int, scheduler: str | None) -> Iterator[None]:
+    if not scheduler:
+        try:
+            with parallel_config(n_jobs=jobs):
+                yield
+        except BrokenExecutor:
+            raise FogkitError(
+                "A worker died, perhaps out of memory. Run it again with fewer --jobs."
+            ) from None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise FogkitError(
+            "--scheduler needs Dask. Install fogkit with its extra: pip install '.[dask]'."
+        ) from None
+    try:
+        client = Client(scheduler, timeout=10)
+    except (OSError, ValueError) as error:
+        raise FogkitError(
+            f"Cannot reach a Dask scheduler at {scheduler} ({error}). Check the address."
+        ) from None
+    with client, parallel_config(backend="dask", n_jobs=-1):
+        yield
+
+
+def _assess(patient: Patient, recipe: Recipe) -> tuple[Patient, Row | None, str | None]:
+    """Runs in a worker. Gives the row, and the model file's text."""
+    quiet, episodes = log.level, None
+    log.setLevel(logging.ERROR)
+    try:
+        if not (recordings := patient.read()):
+            return patient, None, None
+        episodes = sum(len(recording.episodes) for recording in recordings)
+        model, dataset = train_checked(recipe.dataset(recordings))
+        result = held_out(dataset).evaluation
+    except FogkitError as error:
+        return patient, Row(patient.name, episodes, problem=str(error)), None
+    finally:
+        log.setLevel(quiet)
+    shared = {field.name: getattr(result, field.name) for field in fields(Row) if hasattr(result, field.name)}
+    return (
+        patient,
+        Row(patient.name, **shared, baseline_merit=result.baseline.merit, hash=model.hash),
+        to_text(model),
+    )
+
+
+def _key(patient: Patient, recipe: Recipe) -> str:
+    """Changes with the patient's files, those borrowed from, the options, or fogkit."""
+    digest = hashlib.sha256(repr((recipe.options, version("fogkit"))).encode())
+    lenders = find_patients(recipe.cohort) if recipe.cohort else []
+    for path in (path for one in (patient, *lenders) for path in one.files):
+        try:
+            with path.open("rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+        except OSError:
+            digest.update(b"unreadable")
+    return digest.hexdigest()
+
+
+def _resumed(place: Path, key: str) -> Row | None:
+    try:
+        result = json.loads((place / "result.json").read_text())
+        row = Row(**result["row"])
+        return (
+            row
+            if result["key"] == key and not row.problem and load(place / "model.json").hash == row.hash
+            else None
+        )
+    except (OSError, ValueError, KeyError, TypeError, FogkitError):
+        return None
+
+
+def _as_csv(rows: tuple[Row, ...]) -> str:
+    def cell(value: object) -> object:
+        # A spreadsheet would run text that begins like a formula.
+        if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+            return "'" + value
+        return round(value, 4) if isinstance(value, float) else value
+
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(field.name for field in fields(Row))
+    writer.writerows(map(cell, astuple(row)) for row in rows)
+    return text.getvalue()

@@ -1,0 +1,59 @@
+"""The detector to beat: Bächlin et al.'s freeze index with a power threshold, tuned for this patient."""
+
+import itertools
+
+import numpy as np
+
+from trainer.arrays import Floats, Ints, Mask
+from trainer.evaluation.scope import Scope, best_point
+from trainer.features.extract import float_features
+from trainer.features.feature import Feature
+from trainer.model.policy import Policy
+from trainer.signals.channels import float_channels
+from trainer.training.dataset import Dataset
+
+_WINDOWS_S = (2, 4)
+_INDICES = (0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 9, 14)
+# The deviation of the vertical acceleration within 0.5 to 8 Hz, below which the wearer is standing.
+_MOVING_MG = (15, 30, 60, 100, 160, 250, 400)
+
+
+class FreezeIndexDetector:
+    """It gets the model's steps and hold, so the two differ only in how they judge a window."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self._dataset = dataset
+        self._bands = {seconds: self._powers(seconds) for seconds in _WINDOWS_S}
+
+    def _powers(self, seconds: int) -> Floats:
+        """Freeze and locomotor power for each window; 0 until the stream is that long."""
+        dataset, rate_hz = self._dataset, self._dataset.options.model_rate_hz
+        features = [
+            Feature(kind, "acc_vertical", seconds * rate_hz) for kind in ("freeze_power", "locomotor_power")
+        ]
+        powers = np.zeros((len(dataset.labels), 2))
+        for segment, rows in dataset.by_segment():
+            full = rows[dataset.ends[rows] >= seconds * rate_hz]
+            channels = float_channels(segment.samples, ["acc_vertical"], rate_hz)
+            powers[full] = float_features(channels, features, dataset.ends[full], rate_hz)
+        return powers
+
+    def _cue(self, scope: Scope, seconds: int, index: float, moving_mg: float) -> Mask:
+        freeze, locomotor = self._bands[seconds].T
+        alarming = (freeze > index * locomotor) & (freeze + locomotor > moving_mg**2)
+        policy = self._dataset.options.policy(1)
+        scores = np.outer(alarming, [0, 0, 1])
+        return scope.sounding(Policy(1, policy.confirm, policy.hold), scores, alarming)
+
+    def tuned_cue(self, train: Ints, test: Ints) -> Mask:
+        """On the test rows, with the window and both thresholds that are best on the training rows."""
+        dataset = self._dataset
+        # Its windows are longer than the model's, so it keeps further from the test rows.
+        steps = round(max(_WINDOWS_S) / dataset.options.step_s)
+        clear = train[~np.isin(train, test[:, None] + np.arange(-steps, steps + 1))]
+        scope = Scope(dataset, clear if len(clear) else train)
+        grid = list(itertools.product(_WINDOWS_S, _INDICES, _MOVING_MG))
+        best = best_point(
+            [scope.score(self._cue(scope, *point)) for point in grid], dataset.options.max_false_per_hour
+        )
+        return self._cue(Scope(dataset, test), *grid[best])

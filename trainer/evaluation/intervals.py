@@ -1,0 +1,57 @@
+"""95 % intervals. Windows overlap and move together, so the unit of evidence is the episode."""
+
+import numpy as np
+from scipy import stats
+
+from trainer.arrays import Array, Floats, Ints, Mask
+from trainer.evaluation.episodes import CueScores
+from trainer.evaluation.folds import episode_groups
+from trainer.model.forest import CLASSES, FREEZE
+
+Interval = tuple[float, float]
+_RESAMPLES = 1000
+
+
+def episode_intervals(scores: CueScores) -> dict[str, Interval]:
+    """Wilson's for shares of episodes, and the exact Poisson one for false cues."""
+    found = {}
+    for name in ("caught", "in_time", "early"):
+        low, high = stats.binomtest(
+            round(getattr(scores, name) * scores.episodes), scores.episodes
+        ).proportion_ci(method="wilson")
+        found[name] = float(low), float(high)
+    count, hours = scores.false_cues, scores.duration_s / 3600
+    low, high = stats.gamma.ppf(0.025, count) if count else 0, stats.gamma.ppf(0.975, count + 1)
+    return found | {"false_per_hour": (float(low / hours), float(high / hours))}
+
+
+def class_figures(confusion: Array) -> dict[str, Floats]:
+    """From counts by true and by predicted class in the last two axes. A share of nothing is 0."""
+    hits = np.diagonal(confusion, axis1=-2, axis2=-1)
+    predicted, true = confusion.sum(axis=-2), confusion.sum(axis=-1)
+    return {
+        "precision": hits / np.maximum(predicted, 1),
+        "recall": hits / np.maximum(true, 1),
+        "f1": 2 * hits / np.maximum(predicted + true, 1),
+    }
+
+
+def window_intervals(labels: Ints, predicted: Ints, calm: Mask, sounding: Mask) -> dict[str, Interval]:
+    """By resampling whole stretches, each an episode with the time around it."""
+    stretch = episode_groups(labels == FREEZE, len(labels))
+    count = int(stretch.max()) + 1
+    draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
+    confusion = np.zeros((count, len(CLASSES), len(CLASSES)))
+    np.add.at(confusion, (stretch, labels, predicted), 1)
+    figures = {
+        f"{name}_{figure}": values[:, index]
+        for figure, values in class_figures(np.tensordot(draws, confusion, 1)).items()
+        for index, name in enumerate(CLASSES)
+    }
+    calm_windows, cued = (draws @ np.bincount(stretch, flags) for flags in (calm, calm & sounding))
+    if calm_windows.any():
+        figures["needless"] = cued[calm_windows > 0] / calm_windows[calm_windows > 0]
+    return {
+        name: (float(np.quantile(values, 0.025)), float(np.quantile(values, 0.975)))
+        for name, values in figures.items()
+    }

@@ -1,0 +1,78 @@
+"""Recordings that cannot give an honest model, and why."""
+
+import hashlib
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+
+from trainer.arrays import Ints
+from trainer.errors import FogkitError
+from trainer.model.forest import FREEZE, WALKING
+from trainer.recordings.recording import Recording
+from trainer.recordings.segments import Segment
+from trainer.training.options import Options
+
+log = logging.getLogger("fogkit")
+
+# With one episode held out, two are left to show what freezes have in common.
+MIN_EPISODES = 3
+MIN_WALKING_S = 15
+
+
+def names_of(recordings: Sequence[Recording]) -> str:
+    more = f" and {len(recordings) - 3} more" if len(recordings) > 3 else ""
+    return ", ".join(recording.name for recording in recordings[:3]) + more
+
+
+def labelled(recordings: Sequence[Recording]) -> list[Recording]:
+    labelled = [recording for recording in recordings if recording.frozen is not None]
+    if not labelled:
+        raise FogkitError(
+            f"{names_of(recordings)}: there is no freeze annotation to learn from. "
+            "Add a column 'Freezing event [flag]' of 0 and 1."
+        )
+    for recording in recordings:
+        if recording.frozen is None:
+            log.warning("%s is left out: it has no freeze annotation.", recording.name)
+    return labelled
+
+
+def refuse_copies(segments: Sequence[Segment]) -> None:
+    """The same samples in two files would be trained on in one and scored in the other."""
+    seen: dict[bytes, Recording] = {}
+    for segment in segments:
+        first = seen.setdefault(hashlib.sha256(segment.samples.tobytes()).digest(), segment.recording)
+        if first is not segment.recording:
+            raise FogkitError(
+                f"{first.name} and {segment.recording.name} hold the same samples, so one would give away "
+                "the test on the other. Give each recording once."
+            )
+
+
+def refuse_too_little(
+    recordings: Sequence[Recording], labels: Ints, options: Options, min_episodes: int
+) -> None:
+    name = names_of(recordings)
+    episodes = sum(len(recording.episodes) for recording in recordings)
+    walking_s = np.count_nonzero(labels == WALKING) * options.step_s
+    if not episodes:
+        raise FogkitError(
+            f"{name}: no freeze is annotated, so there is nothing to learn. "
+            f"Add recordings with at least {MIN_EPISODES} freezes of this patient."
+        )
+    if walking_s < MIN_WALKING_S:
+        raise FogkitError(
+            f"{name}: only {walking_s:g} s is neither frozen nor about to freeze, so a model would learn to "
+            f"cue all the time. Add recordings of ordinary walking: {MIN_WALKING_S} s at the very least."
+        )
+    if episodes < min_episodes:
+        raise FogkitError(
+            f"{name}: too few freezes ({episodes}) to learn from some and test on others. "
+            f"Add recordings until there are at least {MIN_EPISODES}, and better 10 or more."
+        )
+    if FREEZE not in labels:
+        raise FogkitError(
+            f"{name}: no window counts as frozen, because the freezes are too short or too near the start. "
+            "Use --label-rule last, or shorter --windows."
+        )
