@@ -21,7 +21,7 @@ from trainer.features.feature import Feature
 from trainer.model.detector import Detector
 from trainer.model.file import Model, Provenance
 from trainer.model.forest import Leaf, Node, Split
-from trainer.model.policy import Gate, Policy
+from trainer.model.policy import Gate, Policy, Vigilance
 from trainer.recordings.simulated import simulate
 from trainer.signals.channels import CHANNELS
 from trainer.signals.lowpass import Lowpass
@@ -60,7 +60,14 @@ def random_model(seed: int) -> tuple[Model, ForestShape]:
         )
 
     trees = tuple(tree(depth) for _ in range(shape.trees))
-    detector = Detector(64, step, Lowpass.design(64), features, trees, Policy(100, 1, 3, Gate(0, 100, 8)))
+    detector = Detector(
+        64,
+        step,
+        Lowpass.design(64),
+        features,
+        trees,
+        Policy(100, 1, 3, Gate(0, 100, 8), Vigilance(90, 70, 50)),
+    )
     return Model(detector, Provenance((), True, 0, (0, 1000, 0), {}, {})), shape
 
 

@@ -52,7 +52,7 @@ class Wiring:
         }
         self.stages = {name: lines for name, lines in stages.items() if lines}
         self.windows = self._windows()
-        self.armed = self._armed()
+        self.cue = self._cue()
         self.twiddles = self._twiddles()
         counters = [
             ("uint32_t", "cue_remaining"),
@@ -146,11 +146,23 @@ class Wiring:
             windows[f"{channel}, last {n / detector.rate_hz:g} s"] = lines
         return windows
 
-    def _armed(self) -> str:
-        if not (gate := self._detector.policy.gate):
-            return "true"
-        moving = f"result->features[{self.features[gate.feature].symbol}] > {gate.level}"
-        return f"fog_gate({self._keep('uint16_t', 'gate_remaining')}, {moving}, {gate.windows}u)"
+    def _cue(self) -> list[str]:
+        """Declares `threshold` and `armed`."""
+        policy, threshold, armed = self._detector.policy, "FOG_CUE_THRESHOLD", "true"
+
+        def recently(name: str, condition: str, windows: int) -> str:
+            return f"fog_recently({self._keep('uint16_t', name)},\n        {condition}, {windows}u)"
+
+        if wary := policy.vigilance:
+            froze = recently("vigilant", f"result->scores[FOG_FREEZE] >= {wary.trigger}u", wary.windows)
+            threshold = f"{froze} ? {wary.threshold}u : {threshold}"
+        if gate := policy.gate:
+            armed = recently(
+                "moved",
+                f"result->features[{self.features[gate.feature].symbol}] > {gate.level}",
+                gate.windows,
+            )
+        return [f"const uint32_t threshold = {threshold};", f"const bool armed = {armed};"]
 
     def _twiddles(self) -> dict[int, list[str]]:
         strides: dict[int, int] = {}

@@ -48,7 +48,7 @@ def make_recipe(*, board: str | None = None, cohort: PathLike | None = None, **g
         found = board_named(board)
         if given.get("target") not in (None, found.core):
             raise FogkitError(f"--board {board} has a {found.core}, against --target. Give one of the two.")
-        limits = {
+        limits: dict[str, Any] = {
             "target": found.core,
             "max_cycles": round(_CPU_SHARE * found.clock_hz * options.step_s),
             "max_flash_bytes": found.flash_bytes - _FIRMWARE_FLASH,

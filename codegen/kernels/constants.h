@@ -16,7 +16,6 @@
 #define FOG_LOWPASS_SHIFT 14
 #define FOG_TREES 16
 #define FOG_SKIP_BITS 7
-#define FOG_CUE_THRESHOLD 2448
 #define FOG_CUE_CONFIRM 1
 #define FOG_CUE_HOLD 2
 #define FOG_AXES 3

@@ -46,8 +46,8 @@ def training_options(command: _Command) -> _Command:
         _flag("--balance", kind=click.Choice(["weights", "smote", "none"]),
               says="Class balancing.  [weights]"),
         _flag("--without", kind=_CommaList(click.STRING), metavar="LEVER,...",
-              says="Switch off context, extra-trees, augmentation, gate, diversity, light-pre-freeze "
-                   "or posture-blindness."),
+              says="Switch off context, extra-trees, augmentation, gate, vigilance, diversity, "
+                   "light-pre-freeze or posture-blindness."),
         _flag("--cohort", kind=click.Path(), metavar="DIR", says="Also learn from the other patients in DIR."),
         _flag("--trees", kind=int, metavar="N", says="Trees in the forest.  [32]"),
         _flag("--depth", kind=int, metavar="N", says="Greatest depth of a tree.  [what the flash allows]"),
@@ -63,7 +63,7 @@ def training_options(command: _Command) -> _Command:
               says="Choose the threshold that helps most within this many false cues an hour."),
         _flag("--tune", kind=int, metavar="N", says="Trials of a search over forest and policy.  [0]"),
         _flag("--threshold", kind=float, metavar="P",
-              says="A window alarms at this probability of pre-freeze or freeze.  [0.68]"),
+              says="A window alarms at this probability of pre-freeze or freeze.  [0.77]"),
         _flag("--confirm", kind=int, metavar="N", says="Alarming windows in a row that start the cue.  [1]"),
         _flag("--hold", "hold_s", kind=float, metavar="S",
               says="Seconds that the cue outlasts its last alarming window.  [1.5]"),

@@ -26,6 +26,21 @@ class Gate:
         return _recent_count(table[:, self.feature] > self.level, self.windows) > 0
 
 
+@dataclass(frozen=True)
+class Vigilance:
+    """Freezes come in runs: for `windows` windows from a freeze score of `trigger`, this threshold holds."""
+
+    trigger: int
+    threshold: int
+    windows: int
+
+    def __post_init__(self) -> None:
+        if not all(
+            1 <= value <= MAX_POLICY_WINDOWS for value in (self.trigger, self.threshold, self.windows)
+        ):
+            raise ValueError("the vigilance is out of range")
+
+
 def _recent_count(flags: Mask, length: int) -> Ints:
     """How many of the last `length` flags are set, at each place."""
     totals = np.cumsum(flags)
@@ -41,6 +56,7 @@ class Policy:
     hold: int
     """A sounding cue outlasts its last alarming window by this many windows."""
     gate: Gate | None = None
+    vigilance: Vigilance | None = None
 
     def __post_init__(self) -> None:
         if not (1 <= self.confirm <= MAX_POLICY_WINDOWS and 0 <= self.hold <= MAX_POLICY_WINDOWS):
@@ -48,7 +64,10 @@ class Policy:
 
     def apply(self, scores: Array, armed: Mask | None = None) -> Mask:
         """The cue after each window of one gap-free run. `armed` is the gate's verdict, if there is one."""
-        alarming = scores[:, PRE_FREEZE] + scores[:, FREEZE] >= self.threshold
+        threshold = np.full(len(scores), self.threshold)
+        if wary := self.vigilance:
+            threshold[_recent_count(scores[:, FREEZE] >= wary.trigger, wary.windows) > 0] = wary.threshold
+        alarming = scores[:, PRE_FREEZE] + scores[:, FREEZE] >= threshold
         confirmed = (
             _recent_count(alarming if armed is None else alarming & armed, self.confirm) == self.confirm
         )

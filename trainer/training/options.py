@@ -9,11 +9,18 @@ from trainer.errors import FogkitError
 from trainer.features.feature import Feature, split_name
 from trainer.model import limits
 from trainer.model.forest import LEAF_TOTAL
-from trainer.model.policy import Policy
+from trainer.model.policy import Policy, Vigilance
 from trainer.validation import flag_of, from_flags
 
 Lever = Literal[
-    "context", "extra-trees", "augmentation", "gate", "diversity", "light-pre-freeze", "posture-blindness"
+    "context",
+    "extra-trees",
+    "augmentation",
+    "gate",
+    "vigilance",
+    "diversity",
+    "light-pre-freeze",
+    "posture-blindness",
 ]
 LEVERS: tuple[Lever, ...] = get_args(Lever)
 PRESETS: dict[str, dict[str, Any]] = {
@@ -26,11 +33,14 @@ PRESETS: dict[str, dict[str, Any]] = {
         "top_k": 10,
         "trees": 16,
         "depth": 6,
+        "threshold": 0.6,
         "without": LEVERS,
     },
 }
 # What --tune searches, and so what cannot be given beside it.
 TUNED = ("min_leaf", "depth", "confirm", "hold_s", "threshold")
+# After a freeze this probable, the threshold is this share of itself for this long.
+_SURE_FREEZE, _VIGILANT_SHARE, _VIGILANT_S = 0.83, 0.73, 25
 _Budget = Annotated[int, Field(ge=1)] | None
 _Seconds = Annotated[float, Field(ge=0, le=600)]
 
@@ -59,7 +69,7 @@ class Options:
     target: Literal["cortex-m0", "cortex-m4"] = "cortex-m4"
     max_false_per_hour: Annotated[float, Field(ge=0)] | None = None
     tune: Annotated[int, Field(ge=0, le=10_000)] = 0
-    threshold: Annotated[float, Field(gt=0, le=1)] = 0.68
+    threshold: Annotated[float, Field(gt=0, le=1)] = 0.77
     confirm: Annotated[int, Field(ge=1, le=limits.MAX_POLICY_WINDOWS)] = 1
     hold_s: _Seconds = 1.5
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
@@ -119,8 +129,15 @@ class Options:
         return tuple(sorted(named or {self._window(seconds, "--windows") for seconds in self.windows_s}))
 
     def policy(self, trees: int) -> Policy:
-        threshold = max(1, round(self.threshold * LEAF_TOTAL * trees))
-        return Policy(threshold, self.confirm, round(self.hold_s * self.model_rate_hz / self.step))
+        def score(probability: float) -> int:
+            return max(1, round(probability * LEAF_TOTAL * trees))
+
+        vigilance = None
+        if self.uses("vigilance"):
+            lowered = self.threshold * _VIGILANT_SHARE
+            vigilance = Vigilance(score(_SURE_FREEZE), score(lowered), round(_VIGILANT_S / self.step_s))
+        hold = round(self.hold_s * self.model_rate_hz / self.step)
+        return Policy(score(self.threshold), self.confirm, hold, vigilance=vigilance)
 
 
 def samples_are_whole(samples: float) -> bool:

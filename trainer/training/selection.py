@@ -22,7 +22,7 @@ _RANKING_TREES, _RANKING_DEPTH, _RANKING_LEAF = 60, 8, 3
 # Drawn by weight, so that the classes are balanced and long recordings rank in bounded time.
 _RANKING_WINDOWS = 3000
 # A feature that takes this share of the budget has to be twice as important as a free one.
-_DOUBLING_SHARE = 0.25
+_DOUBLING_SHARE = 2
 
 
 def forest_kind(options: Options) -> Any:
