@@ -22,6 +22,7 @@ from trainer.model.detector import Detector
 from trainer.model.file import Model, Provenance
 from trainer.model.forest import Leaf, Node, Split
 from trainer.model.policy import Gate, Policy, Vigilance
+from trainer.recordings.recording import Recording
 from trainer.recordings.simulated import simulate
 from trainer.signals.channels import CHANNELS
 from trainer.signals.lowpass import Lowpass
@@ -71,12 +72,14 @@ def random_model(seed: int) -> tuple[Model, ForestShape]:
     return Model(detector, Provenance((), True, 0, (0, 1000, 0), {}, {})), shape
 
 
+def six_axis_walk(seed: int) -> Recording:
+    walk = simulate(seed, 30)
+    return replace(walk, samples=np.c_[walk.samples, (walk.samples - walk.samples.mean(axis=0)) / 4])
+
+
 def measure(seed: int, target: str) -> tuple[dict[str, Counter[str]], Cost]:
     model, shape = random_model(seed)
-    walk = simulate(seed, 30)
-    segments = model.detector.segments(
-        replace(walk, samples=np.c_[walk.samples, (walk.samples - walk.samples.mean(axis=0)) / 4])
-    )
+    segments = model.detector.segments(six_axis_walk(seed))
     found = []
     for compiler in ("auto", "zig"):
         os.environ["FOGKIT_COMPILER"] = compiler

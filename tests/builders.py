@@ -8,12 +8,13 @@ from hypothesis import strategies as st
 
 from firmware.settings import Settings, generated
 from trainer.features.catalogue import KINDS
+from trainer.features.context import SHIFTS
 from trainer.features.extract import exact_features, window_ends
 from trainer.features.feature import Feature
 from trainer.model.detector import Detector
 from trainer.model.file import Model, Provenance
 from trainer.model.forest import Leaf, Split
-from trainer.model.policy import Policy
+from trainer.model.policy import Gate, Policy, Vigilance
 from trainer.recordings.recording import Recording
 from trainer.signals.channels import exact_channels
 from trainer.signals.lowpass import Lowpass
@@ -74,7 +75,9 @@ def every_kind(channels, windows):
 
 def every_kernel():
     band_only = [Feature("freeze_index", "acc_lateral", 128)]
-    return model(every_kind(["acc_magnitude", "gyr_forward"], [64]) + band_only)
+    band_only += [Feature("freeze_index", "acc_lateral", 128, context) for context in SHIFTS]
+    policy = Policy(600, 2, 1, Gate(1, 3000, 3), Vigilance(400, 450, 5))
+    return model(every_kind(["acc_magnitude", "gyr_forward"], [64]) + band_only, policy=policy)
 
 
 SHAPES = ("full scale", "constant", "alternating", "spiky", "square", "quiet", "tone", "ramp")

@@ -63,7 +63,7 @@ def training_options(command: _Command) -> _Command:
               says="Choose the threshold that helps most within this many false cues an hour."),
         _flag("--tune", kind=int, metavar="N", says="Trials of a search over forest and policy.  [0]"),
         _flag("--threshold", kind=float, metavar="P",
-              says="A window alarms at this probability of pre-freeze or freeze.  [0.77]"),
+              says="A window alarms at this probability of pre-freeze or freeze.  [0.78]"),
         _flag("--confirm", kind=int, metavar="N", says="Alarming windows in a row that start the cue.  [1]"),
         _flag("--hold", "hold_s", kind=float, metavar="S",
               says="Seconds that the cue outlasts its last alarming window.  [1.5]"),

@@ -73,6 +73,7 @@ def test_each_command_also_speaks_plain_text(cli, model_path, walks, tmp_path):
         "acc_forward.iqr@2s"
         in cli("train", walks[0], "-o", tmp_path / "m", "--features", "acc_forward.iqr@2s").stdout
     )
+    assert "Tuned freeze index" in cli("evaluate", *walks, "--top-k", 2, "--without", "gate,context").stdout
     assert "estimate" in cli("profile", model_path, walks[1]).stdout
 
 

@@ -3,6 +3,8 @@ import pytest
 import fogkit
 from benchmarks.data import REPORTED
 from tests.needs import need_file, need_patient
+from trainer.evaluation.episodes import score_cues
+from trainer.recordings.formats import read_file
 
 
 @pytest.mark.parametrize("patient", REPORTED)
@@ -15,6 +17,22 @@ def test_the_default_model_is_bit_equal_everywhere_and_fits_the_chip(patient, tm
     assert m4.cycles_max <= 32_000
     assert m4.flash_bytes <= 16_000
     assert m4.ram_bytes <= 4_000
+
+
+def test_trained_on_one_run_the_default_model_cues_the_other_well(tmp_path):
+    cues = {}
+    for runs in (need_patient("S02"), need_patient("S07")):
+        for seen, unseen in (runs, runs[::-1]):
+            fogkit.train(seen, tmp_path / "model.json")
+            cues[read_file(unseen)] = fogkit.predict(tmp_path / "model.json", unseen).cues
+    scores = score_cues(cues)
+    assert (scores.episodes, scores.caught >= 0.85, scores.in_time >= 0.65, scores.early >= 0.25) == (
+        48,
+        True,
+        True,
+        True,
+    )
+    assert scores.false_per_hour <= 25 and scores.needless <= 0.06
 
 
 def test_integers_cost_at_most_a_hundredth_of_auc():

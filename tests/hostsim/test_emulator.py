@@ -1,17 +1,18 @@
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
 
+from benchmarks.costs import random_model, six_axis_walk
 from codegen.compilers import TARGETS, chip_compiler, scratch
 from codegen.generate import generate
+from fogkit.training import cost_in
 from hostsim.emulator.timing import instruction_cycles
 from hostsim.profiling import profile
 from tests.builders import SHAPES, every_kernel, model, recording, signal
-from trainer.features.catalogue import KINDS
 from trainer.features.feature import Feature
 from trainer.recordings.segments import Segment
-from trainer.training.cost import Cost, estimate
+from trainer.training.cost import estimate
 
 
 def stream(samples):
@@ -113,10 +114,11 @@ def test_instructions_cost_what_arms_tables_say_less_the_refill(target, listing)
     assert [cycles for _, cycles in instruction_cycles(code, 0, target)] == list(listing.values())
 
 
-def test_the_estimate_that_selection_uses_is_above_the_measured_cost(either_compiler):
-    for kinds in np.array_split(list(KINDS), 7):
-        places = (("gyr_magnitude", 256), ("acc_lateral", 64))
-        built = model([Feature(str(kind), channel, n) for kind in kinds for channel, n in places])
-        result = profile(built, ROUGH, "cortex-m4")
-        measured = Cost(result.cycles_max, result.flash_bytes, result.ram_bytes)
-        assert measured.within(estimate(built.detector.features, 32, 64)), kinds
+@pytest.mark.parametrize("target", TARGETS)
+def test_the_prices_that_selection_plans_with_are_those_of_todays_kernels(target):
+    for seed in (1000, 1001, 1002):  # Not among the models that the prices were fitted to.
+        built, shape = random_model(seed)
+        result = profile(built, built.detector.segments(six_axis_walk(seed)), target)
+        planned = estimate(built.detector.features, shape, built.detector.step, 64, target)
+        for measured, estimated in zip(astuple(cost_in(result)), astuple(planned), strict=True):
+            assert 0.93 < estimated / measured < 1.35, "run python -m benchmarks.costs"

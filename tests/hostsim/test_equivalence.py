@@ -16,9 +16,10 @@ from hostsim.host import on_host
 from tests.builders import SHAPES, every_kind, model, signal, streams
 from tests.needs import need_tools
 from trainer.features.catalogue import KINDS
+from trainer.features.context import SHIFTS
 from trainer.features.feature import Feature
 from trainer.model.forest import Leaf, Split
-from trainer.model.policy import Policy
+from trainer.model.policy import Gate, Policy, Vigilance
 
 BANDS = [name for name, kind in KINDS.items() if not {"peak_bin", "peak_power"} & set(kind.terms)]
 MODELS = {
@@ -30,6 +31,9 @@ MODELS = {
     "largest": lambda: model(every_kind(["acc_vertical"], [256, 512, 1024]), step=256, rate_hz=128),
     "smallest": lambda: model(every_kind(["gyr_lateral"], [24, 28, 60]), step=4, rate_hz=48),
     "odd step": lambda: model(every_kind(["acc_magnitude"], [60, 220]), step=20, rate_hz=100),
+    "context": lambda: model(
+        [Feature(kind, "acc_lateral", 32, context) for kind in KINDS for context in SHIFTS]
+    ),
     "one leaf": lambda: model([Feature("min", "acc_forward", 32)], trees=[Leaf((0.2, 0.3, 0.5))]),
     "most trees": lambda: model([Feature("min", "acc_forward", 32)], trees=[Leaf((0, 1, 0))] * 256),
 }
@@ -107,10 +111,27 @@ def test_the_magnitude_is_the_whole_root_at_and_below_every_square():
         assert subprocess.run(["./a.out"], cwd=folder).returncode == 0
 
 
-@pytest.mark.parametrize(("confirm", "hold"), [(1, 0), (3, 0), (2, 4), (1, 65535)])
-def test_the_cue_policy_agrees_on_flickering_scores(confirm, hold):
-    tree = Split(0, 0.5, Leaf((1, 0, 0)), Leaf((0, 0.5, 0.5)))
-    built = model([Feature("mean", "acc_forward", 32)], trees=[tree], policy=Policy(255, confirm, hold))
+@pytest.mark.parametrize(
+    "policy",
+    [
+        Policy(255, 1, 0),
+        Policy(255, 3, 0),
+        Policy(255, 2, 4),
+        Policy(255, 1, 65535),
+        Policy(255, 2, 1, Gate(1, 60, 3)),
+        Policy(255, 2, 1, Gate(1, 60, 1), Vigilance(200, 100, 4)),
+    ],
+)
+def test_the_cue_policy_agrees_on_flickering_scores(policy):
+    tree = Split(
+        0,
+        0.5,
+        Split(0, -60.5, Leaf((1, 0, 0)), Leaf((0.5, 0.5, 0))),
+        Split(0, 120.5, Leaf((0, 0.5, 0.5)), Leaf((0, 0, 1))),
+    )
+    built = model(
+        [Feature("mean", "acc_forward", 32), Feature("mean", "acc_lateral", 32)], trees=[tree], policy=policy
+    )
     samples = np.random.default_rng(0).integers(-999, 999, (32 * 500, 3), np.int16)
     with on_host(built, generate(built)) as host:
         assert_same(host.run(samples), built.detector.reference(samples))

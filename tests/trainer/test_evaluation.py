@@ -2,12 +2,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from tests.builders import recording
 from trainer.errors import FogkitError
-from trainer.evaluation.episodes import score_cues
+from trainer.evaluation.calibration import calibrate
+from trainer.evaluation.episodes import Scorer, score_cues
 from trainer.evaluation.folds import make_folds
 from trainer.evaluation.held_out import held_out
+from trainer.evaluation.intervals import episode_intervals
+from trainer.model.forest import FREEZE
 from trainer.model.policy import Cue
 from trainer.recordings.simulated import simulate
 from trainer.training.dataset import make_dataset
@@ -77,3 +82,78 @@ def test_cues_are_scored_as_worked_by_hand():
     assert (scores.episodes, scores.caught, scores.in_time, scores.early) == (4, 0.75, 0.5, 0.25)
     assert scores.false_per_hour == pytest.approx(10)
     assert scores.needless == pytest.approx(10 / (360 - 4 * 17), rel=0.01)
+    lead_s = Scorer(walk).outcome([early, prompt, late, false]).lead_s
+    assert lead_s == pytest.approx([2, -0.5, -5, np.nan], nan_ok=True)
+    # Wilson's interval for 3 of 4, and the Poisson one for a single event in 0.1 h, from tables.
+    assert episode_intervals(scores)["caught"] == pytest.approx((0.3006, 0.9544), abs=1e-4)
+    assert episode_intervals(scores)["false_per_hour"] == pytest.approx((0.253, 55.72), rel=2e-3)
+
+
+def test_a_cue_left_over_from_the_last_freeze_is_no_warning_and_has_no_lead_time():
+    outcome = Scorer(with_freezes(recording(np.zeros((6400, 3))), [(20, 25), (29, 33)])).outcome(
+        [Cue(21, 31)]
+    )
+    assert (outcome.caught.tolist(), outcome.early.tolist()) == ([True, True], [False, False])
+    assert outcome.lead_s == pytest.approx([-1, np.nan], nan_ok=True)
+
+
+SPANS = st.lists(st.integers(0, 6400), unique=True, max_size=14).map(
+    lambda edges: [(a / 64, b / 64) for a, b in zip(sorted(edges)[::2], sorted(edges)[1::2], strict=False)]
+)
+
+
+@given(SPANS.filter(len), SPANS, SPANS)
+def test_scores_are_those_of_the_definitions_applied_row_by_row(freezes, cues, outside):
+    t = np.arange(6400) / 64
+    inside = ~np.any([(t >= a) & (t < b) & (t > 0) for a, b in [(0, 0), *outside]], axis=0)
+    walk = with_freezes(recording(np.zeros((6400, 3)), in_experiment=inside), freezes)
+    walk = replace(walk, frozen=walk.frozen & inside)
+
+    def rows(start, end):
+        return (t >= start) & (t <= end) & inside
+
+    sounding = np.any([rows(*cue) for cue in [(-1, -1), *cues]], axis=0)
+    near = np.any([rows(-1, -1), *(rows(e.start_s - 5, e.end_s + 2) for e in walk.episodes)], axis=0)
+    found = Scorer(walk).outcome([Cue(*cue) for cue in cues])
+    assert found.caught.tolist() == [
+        sounding[rows(e.start_s - 3, max(e.end_s, e.start_s + 2))].any() for e in walk.episodes
+    ]
+    assert found.in_time.tolist() == [
+        sounding[rows(e.start_s - 3, e.start_s + 1)].any() for e in walk.episodes
+    ]
+    assert found.false.tolist() == [rows(*cue).any() and not near[rows(*cue)].any() for cue in cues]
+    assert found.needless_s * 64 == pytest.approx((sounding & ~near).sum())
+
+
+def test_the_freeze_index_detector_finds_a_tremor_and_a_model_blind_to_it_is_said_to_lose():
+    result = held_out(
+        make_dataset([simulate(1), simulate(2)], make_options(features=["acc_lateral.mean@1s"]))
+    ).evaluation
+    assert (result.baseline.caught, result.beats_baseline) == (1, False)
+    assert any("does not beat" in caution for caution in result.cautions)
+    low, high = result.intervals["walking_recall"]
+    assert low < result.classes["walking"]["recall"] < high
+
+
+@pytest.mark.parametrize("given", [{"max_false_per_hour": 20}, {"tune": 3}])
+def test_threshold_and_tuning_do_not_see_the_rows_that_are_held_out(given):
+    dataset = make_dataset([simulate(1, 500), simulate(2)], replace(CHEAP, **given))
+    rows, rest = np.flatnonzero(dataset.segment_index == 0), dataset.segment_index == 1
+    spoiled = replace(
+        dataset,
+        table=np.where(rest[:, None], 0, dataset.table),
+        labels=np.where(rest, FREEZE, dataset.labels),
+    )
+    assert calibrate(dataset, rows) == calibrate(spoiled, rows) != dataset.options
+
+
+def test_a_tighter_limit_on_false_cues_gives_a_higher_threshold_and_fewer_of_them():
+    weak = make_options(features=["acc_forward.std@1s"])
+    tight, loose = (
+        held_out(
+            make_dataset([simulate(1, 600), simulate(2, 600)], replace(weak, max_false_per_hour=limit))
+        ).evaluation
+        for limit in (5, 200)
+    )
+    assert min(tight.thresholds) > max(loose.thresholds)
+    assert tight.false_per_hour < loose.false_per_hour <= 200

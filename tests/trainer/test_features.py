@@ -10,6 +10,7 @@ from benchmarks.feature_error import error, pairs
 from tests.needs import need_file
 from trainer.features import logcode, spectrum
 from trainer.features.catalogue import KINDS
+from trainer.features.context import in_context
 from trainer.features.extract import exact_features, float_features
 from trainer.features.feature import Feature
 from trainer.model import limits
@@ -122,3 +123,12 @@ def test_at_every_rate_the_filter_passes_a_constant_unchanged():
     for rate_hz in limits.RATES_HZ:
         for level in (-32768, 981, 32767):
             assert set(Lowpass.design(rate_hz).apply(np.full(20, level, np.int16))) == {level}
+
+
+@pytest.mark.parametrize(("context", "share"), [("smoothed", 1 / 4), ("relative", 1 / 16)])
+def test_context_is_an_exponential_mean_to_within_a_code(context, share):
+    codes = np.random.default_rng(0).integers(-16000, 16000, (500, 2), np.int16)
+    mean = signal.lfilter([share], [1, share - 1], codes, axis=0, zi=(1 - share) * codes[:1])[0]
+    expected = mean if context == "smoothed" else codes - mean
+    assert in_context(codes, context) == pytest.approx(expected, abs=0.57)
+    assert in_context(codes.astype(float), context) == pytest.approx(expected, abs=1e-6)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from sklearn.ensemble import RandomForestClassifier
 
 from trainer.model.forest import Leaf, class_scores, from_sklearn, sklearn_probabilities
-from trainer.model.policy import Cue, Policy, cue_spans
+from trainer.model.policy import Cue, Gate, Policy, Vigilance, cue_spans
 
 
 @pytest.mark.parametrize("values", [[9, 10, 11, 12], [-12, -11, -10, -9], [8, 9, 11, 12]])
@@ -45,6 +45,18 @@ def test_leaf_scores_add_up_to_255(counts):
 def test_the_cue_starts_on_confirmation_and_holds(confirm, hold, alarms, cue):
     scores = np.array([[0, 60, 40] if mark == "X" else [1, 60, 39] for mark in alarms])
     assert "".join(".X"[int(on)] for on in Policy(100, confirm, hold).apply(scores)) == cue
+
+
+def test_the_gate_stops_a_cue_from_starting_but_not_from_going_on():
+    armed = Gate(0, 100, 2).armed(np.c_[[0, 0, 101, 0, 0, 0, 0, 0]])
+    scores = np.array([[0, 0, 100 * (mark == "X")] for mark in "XX.XXX.X"])
+    assert "".join(".X"[int(on)] for on in Policy(100, 1, 0).apply(scores, armed)) == "...XXX.."
+
+
+def test_a_sure_freeze_lowers_the_threshold_for_a_while():
+    scores = np.array([[0, 0, freeze] for freeze in (70, 200, 0, 70, 70, 70)])
+    cue = Policy(100, 1, 0, vigilance=Vigilance(200, 70, 4)).apply(scores)
+    assert "".join(".X"[int(on)] for on in cue) == ".X.XX."
 
 
 def test_a_cue_ends_at_the_decision_that_stops_it_or_with_the_samples():

@@ -41,9 +41,13 @@ def test_the_paper_preset_has_one_majority_labelled_window_of_five_seconds():
         ({"trees": 0}, "--trees cannot be 0"),
         ({"hold_s": -1}, "--hold cannot be -1"),
         ({"tres": 3}, "--tres"),
+        ({"without": ["gravity"]}, "--without cannot be 'gravity'"),
+        ({"tune": 3, "hold_s": 1}, "searches for --hold itself"),
+        ({"threshold": 0.5, "max_false_per_hour": 3}, "chooses the threshold"),
+        ({"features": ["acc_vertical.mean@1s:later"]}, ":smoothed, :relative"),
         ({"preset": "best"}, "default, paper"),
         ({"features": ["acc_vertical.freez_index@2s"]}, "Did you mean acc_vertical.freeze_index@2s"),
-        ({"features": ["acc_vertical.mean"]}, "needs a window"),
+        ({"features": ["acc_vertical.mean"], "windows_s": [1, 2]}, "needs a window"),
         ({"features": ["acc_vertical.mean@x"]}, "no window after"),
         ({"features": ["acc_vertical.mean@nan"]}, "out of range"),
         ({"features": ["acc_vertical.mean@1s"], "top_k": 2}, "one of the two"),
@@ -82,23 +86,52 @@ def test_named_features_are_taken_as_they_are():
     )
 
 
-@pytest.mark.parametrize(("balance", "share"), [("weights", 1 / 3), ("smote", 1 / 3), ("none", 0.25)])
+@pytest.mark.parametrize(("balance", "share"), [("weights", 1 / 2.3), ("smote", 1 / 2.3), ("none", 0.25)])
 def test_balancing_evens_out_the_classes(balance, share):
     options = make_options(balance=balance, features=["acc_forward.mean@1s"])
     dataset = make_dataset([planted(FIVE_FREEZES)], options)
-    forest = fit(dataset, np.arange(len(dataset.labels))).forest
+    forest = fit(dataset, np.arange(len(dataset.labels)), options).forest
     assert np.mean([tree.tree_.value[0, 0, FREEZE] for tree in forest]) == pytest.approx(share, abs=0.03)
 
 
 @pytest.mark.parametrize("balance", ["weights", "smote"])
 def test_rows_that_are_held_out_have_no_say_in_selection_balancing_or_the_forest(balance):
     dataset = make_dataset([planted(FIVE_FREEZES)], make_options(balance=balance))
-    table, labels = dataset.table.copy(), dataset.labels.copy()
-    table[250:], labels[250:] = -table[250:], FREEZE
-    first, second = (
-        fit(data, np.arange(250)) for data in (dataset, replace(dataset, table=table, labels=labels))
-    )
-    assert (first.columns, from_sklearn(first.forest)) == (second.columns, from_sklearn(second.forest))
+    rows = np.r_[:150, 250 : len(dataset.labels)]
+    table, *variants = (source.copy() for source in (dataset.table, *dataset.variants))
+    labels = dataset.labels.copy()
+    labels[150:250] = FREEZE
+    for source in (table, *variants):
+        source[150:250] *= -1
+    spoiled = replace(dataset, table=table, variants=tuple(variants), labels=labels)
+    first, second = (fit(data, rows, dataset.options) for data in (dataset, spoiled))
+    assert (first.features, from_sklearn(first.forest)) == (second.features, from_sklearn(second.forest))
+
+
+def test_diverse_selection_does_not_take_one_feature_under_several_names():
+    def kinds(**options):
+        loud = planted(FIVE_FREEZES)
+        loud.samples[loud.frozen, 2] *= 3
+        detector = train(make_dataset([loud], make_options(top_k=4, **options))).detector
+        return {feature.channel for feature in detector.features}
+
+    assert kinds(without=["diversity", "context"]) == {"acc_lateral"} != kinds(without=["context"])
+
+
+def test_an_augmented_window_shows_the_same_moment_a_little_changed():
+    options = make_options(features=["acc_magnitude.std@1s"])
+    dataset = make_dataset([simulate(1)], options)
+    assert len(dataset.variants) == 2
+    for variant in dataset.variants:
+        assert 0.9 < np.corrcoef(variant[:, 0], dataset.table[:, 0])[0, 1] < 0.999
+
+
+def test_borrowing_lets_one_freeze_train_a_model_and_records_the_lenders():
+    own, lender = planted(FIVE_FREEZES[:1]), replace(planted(FIVE_FREEZES, seed=1), name="lender")
+    dataset = make_dataset([own], make_options(top_k=1), others=[[lender], [planted([], seed=2)]])
+    built = train(dataset)
+    assert [source.name for source in built.provenance.inputs] == ["made up", "lender"]
+    assert (built.provenance.episodes, built.detector.features[0].channel) == (1, "acc_lateral")
 
 
 @pytest.mark.parametrize(
@@ -126,6 +159,9 @@ def test_the_simulated_patient_does_everything_and_trembles_when_frozen():
     }
     options = make_options(features=["acc_forward.peak_frequency@2s", "acc_forward.freeze_index@2s"])
     dataset = make_dataset([simulate(1)], options, exact=False)
-    peak_hz, index = np.median(dataset.table[dataset.labels == FREEZE], axis=0)
+    table = np.column_stack(
+        [feature.decode(codes, 64) for feature, codes in zip(dataset.features, dataset.table.T, strict=True)]
+    )
+    peak_hz, index = np.median(table[dataset.labels == FREEZE], axis=0)
     assert 5 <= peak_hz <= 6
-    assert index > 1 > np.median(dataset.table[dataset.labels != FREEZE, 1])
+    assert index > 1 > np.median(table[dataset.labels != FREEZE, 1])

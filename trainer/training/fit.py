@@ -64,7 +64,7 @@ def fit(
     )
     forest.fit(examples.table, examples.labels, examples.weights / examples.weights.mean())
     gate = None
-    if watched := movement_feature(options):
+    if (watched := movement_feature(options)) and watched in features:
         level = round(watched.encode(np.array(_MOVING_MG), options.model_rate_hz).item())
         gate = Gate(features.index(watched), level, max(1, round(_MOVED_WITHIN_S / options.step_s)))
     return Fitted(features, forest, gate)

@@ -21,8 +21,10 @@ _MOST_FEATURES = 40
 _RANKING_TREES, _RANKING_DEPTH, _RANKING_LEAF = 60, 8, 3
 # Drawn by weight, so that the classes are balanced and long recordings rank in bounded time.
 _RANKING_WINDOWS = 3000
-# A feature that takes this share of the budget has to be twice as important as a free one.
+# A feature that took this many whole budgets would have to be twice as important as a free one. Weighing
+# cost more fills the model with cheap, weak features, and catches fewer freezes.
 _DOUBLING_SHARE = 2
+_GATE_SHARE = 0.8
 
 
 def forest_kind(options: Options) -> Any:
@@ -93,6 +95,8 @@ def _best_within_budget(
     # Where the user's own forest is already over the default budget, the features still get their part.
     room = 1 if options.has_budget else np.maximum(1, share([]) + 0.5)
     chosen = [index for index, family in enumerate(families) if family[0] == movement_feature(options)]
+    # The gate needs all three axes, which a tight budget does better without.
+    chosen = chosen if share(chosen)[0] <= _GATE_SHARE and (share(chosen) <= room).all() else []
     left = [index for index in range(len(families)) if index not in chosen]
     while len(chosen) < _MOST_FEATURES:
         now, shares = share(chosen), {index: share([*chosen, index]) for index in left}
@@ -103,9 +107,9 @@ def _best_within_budget(
         best = max(left, key=lambda index: worth[index] / (_DOUBLING_SHARE + (shares[index] - now).max()))
         chosen.append(best)
         left.remove(best)
-    if not chosen or (options.has_budget and (share(chosen) > room).any()):
+    if not chosen:
         least = min(
-            (cost_of(families[index], forest, options) for index in chosen or range(len(families))),
+            (cost_of(families[index], forest, options) for index in range(len(families))),
             key=astuple,
         )
         raise FogkitError(
