@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 C_FILES = $(shell git ls-files --cached --others --exclude-standard '*.c' '*.h')
 
-.PHONY: demo test lint format check-install results constraints
+.PHONY: bench demo test lint format check-install results constraints
 
 demo: .venv/.ready
 	$(BIN)/fogkit demo
@@ -24,6 +24,9 @@ format: .venv/.ready
 
 check-install:
 	PYTHON="$(PYTHON)" bash .ci/check-install
+
+bench: .venv/.ready
+	$(BIN)/python -m benchmarks.bench
 
 results: .venv/.ready
 	$(BIN)/python -m benchmarks.results

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from codegen.foreign import as_computed, foreign_forest
 from codegen.forest_table import forest_table
 from codegen.library import kernels_for
 from codegen.self_test import self_test
@@ -65,9 +66,9 @@ def render(template: str, values: Mapping[str, object]) -> str:
     return _TEMPLATES.get_template(f"{template}.j2").render(values)
 
 
-def generate(model: Model, prefix: str = DEFAULT_PREFIX) -> Sources:
+def generate(model: Model, prefix: str = DEFAULT_PREFIX, backend: str = "native") -> Sources:
     file_names(prefix)
-    detector = model.detector
+    detector, native = as_computed(model.detector, backend), backend == "native"
     wiring = Wiring(detector)
     forest = forest_table(detector.trees, [feature.symbol for feature in wiring.features])
     values = {
@@ -76,7 +77,9 @@ def generate(model: Model, prefix: str = DEFAULT_PREFIX) -> Sources:
         "detector": detector,
         "wiring": wiring,
         "forest": forest,
-        "self_test": self_test(detector, forest.words),
+        "self_test": self_test(detector, forest.words if native else []),
+        "backend": backend,
+        "foreign": "" if native else foreign_forest(detector, backend),
     }
     kernels = kernels_for(render("model.c", values | {"kernels": ""}))
     header, source = render("model.h", values), render("model.c", values | {"kernels": kernels})

@@ -16,12 +16,12 @@ _LAYOUTS = {
 }
 
 
-def package(model: Model, prefix: str, format: str) -> dict[str, str]:
+def package(model: Model, prefix: str, format: str, forest: str) -> dict[str, str]:
     """Texts by their path inside the package."""
     if format not in _LAYOUTS:
         raise FogkitError(f"--format {format!r} is unknown. Choose one of {', '.join(_LAYOUTS)}.")
     folder, others = _LAYOUTS[format]
-    files = {folder + name: text for name, text in generate(model, prefix).files.items()}
+    files = {folder + name: text for name, text in generate(model, prefix, forest).files.items()}
     values = {
         "hash": model.hash,
         "patient": "a simulated patient" if model.provenance.simulated else "one patient",

@@ -74,24 +74,36 @@ def cohort(
     return cohorts.run(Path(folder), Path(output), make_recipe(**options), jobs, scheduler)
 
 
-def export(model: PathLike, output: PathLike, *, prefix: str = DEFAULT_PREFIX, format: str = "c") -> Export:
+def export(
+    model: PathLike,
+    output: PathLike,
+    *,
+    prefix: str = DEFAULT_PREFIX,
+    format: str = "c",
+    forest: str = "native",
+) -> Export:
     """Write the model in the folder `output`: as a C header and source, or as a library with an example."""
     loaded = load_model(model)
     files = {
         Path(output, name): sealed(text) if name.endswith((".c", ".h", ".ino")) else text
-        for name, text in package(loaded, prefix, format).items()
+        for name, text in package(loaded, prefix, format, forest).items()
     }
     write_all(files)
     return Export(loaded.hash, tuple(map(str, files)))
 
 
 def verify(
-    model: PathLike, recordings: Recordings, *, c_dir: PathLike | None = None, prefix: str = DEFAULT_PREFIX
-) -> verification.Verification:
+    model: PathLike,
+    recordings: Recordings,
+    *,
+    c_dir: PathLike | None = None,
+    prefix: str = DEFAULT_PREFIX,
+    forest: str = "native",
+) -> verification.BackendVerification:
     """Compare the C (fresh, or from `c_dir`) with Python. The result's `check()` raises if they differ."""
     loaded = load_model(model)
-    sources = generate(loaded, prefix) if c_dir is None else read_sources(Path(c_dir), prefix)
-    return verification.verify(loaded, sources, read_segments(loaded, recordings))
+    sources = generate(loaded, prefix, forest) if c_dir is None else read_sources(Path(c_dir), prefix)
+    return verification.verify_backend(loaded, sources, read_segments(loaded, recordings), forest)
 
 
 def profile(model: PathLike, recordings: Recordings, *, target: str = "cortex-m4") -> profiling.Profile:

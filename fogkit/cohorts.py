@@ -5,14 +5,14 @@ import hashlib
 import io
 import json
 import logging
-from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
-from dataclasses import asdict, astuple, dataclass, fields
+from collections.abc import Generator
+from concurrent.futures import BrokenExecutor, CancelledError
+from contextlib import closing
+from dataclasses import asdict, astuple, dataclass, fields, replace
 from importlib.metadata import version
 from pathlib import Path
 
-from joblib import Parallel, delayed, parallel_config
+from joblib import Parallel, delayed
 
 from fogkit.outputs import check_writable, write_all
 from fogkit.training import Recipe, train_checked
@@ -52,6 +52,9 @@ class Cohort:
     table: str
 
 
+_Assessed = tuple[Patient, Row | None, str | None]
+
+
 def run(folder: Path, output: Path, recipe: Recipe, jobs: int, scheduler: str | None) -> Cohort:
     if folder.resolve().is_relative_to(output.resolve()):
         raise FogkitError(f"{output} holds the recordings themselves. Give -o another folder.")
@@ -68,10 +71,9 @@ def run(folder: Path, output: Path, recipe: Recipe, jobs: int, scheduler: str | 
     if rows:
         log.info("Resuming: %d of %d are done", len(rows), len(patients))
 
-    with _workers(jobs, scheduler):
-        finished = Parallel(return_as="generator_unordered", batch_size=1)(
-            delayed(_assess)(one, recipe) for one in waiting
-        )
+    with closing(
+        _on_dask(waiting, recipe, scheduler) if scheduler else _here(waiting, recipe, jobs)
+    ) as finished:
         for number, (patient, row, model) in enumerate(finished, 1):
             log.info(
                 "%d of %d: %s",
@@ -93,19 +95,18 @@ def run(folder: Path, output: Path, recipe: Recipe, jobs: int, scheduler: str | 
     return Cohort(ordered, str(table))
 
 
-@contextmanager
-def _workers(jobs: int, scheduler: str | None) -> Iterator[None]:
-    if not scheduler:
-        try:
-            with parallel_config(n_jobs=jobs):
-                yield
-        except BrokenExecutor:
-            raise FogkitError(
-                "A worker died, perhaps out of memory. Run it again with fewer --jobs."
-            ) from None
-        return
+def _here(patients: list[Patient], recipe: Recipe, jobs: int) -> Generator[_Assessed, None, None]:
     try:
-        from distributed import Client
+        pool = Parallel(jobs, return_as="generator_unordered", batch_size=1)
+        yield from pool(delayed(_assess)(patient, recipe) for patient in patients)
+    except BrokenExecutor:
+        raise FogkitError("A worker died, perhaps out of memory. Run it again with fewer --jobs.") from None
+
+
+def _on_dask(patients: list[Patient], recipe: Recipe, scheduler: str) -> Generator[_Assessed, None, None]:
+    """Not through joblib, which quietly works in this process while a cluster has a single thread."""
+    try:
+        from distributed import Client, KilledWorker, as_completed
     except ImportError:
         raise FogkitError(
             "--scheduler needs Dask. Install fogkit with its extra: pip install '.[dask]'."
@@ -116,11 +117,20 @@ def _workers(jobs: int, scheduler: str | None) -> Iterator[None]:
         raise FogkitError(
             f"Cannot reach a Dask scheduler at {scheduler} ({error}). Check the address."
         ) from None
-    with client, parallel_config(backend="dask", n_jobs=-1):
-        yield
+    with client:
+        recipe = replace(recipe, cohort=recipe.cohort and recipe.cohort.absolute())
+        located = {replace(one, files=tuple(path.absolute() for path in one.files)): one for one in patients}
+        futures = [client.submit(_assess, patient, recipe, pure=False) for patient in located]
+        try:
+            for _, (patient, row, model) in as_completed(futures, with_results=True):
+                yield located[patient], row, model
+        except (KilledWorker, CancelledError) as error:
+            raise FogkitError(
+                f"The cluster at {scheduler} failed ({error}). Run it again to resume."
+            ) from None
 
 
-def _assess(patient: Patient, recipe: Recipe) -> tuple[Patient, Row | None, str | None]:
+def _assess(patient: Patient, recipe: Recipe) -> _Assessed:
     """Runs in a worker. Gives the row, and the model file's text."""
     quiet, episodes = log.level, None
     log.setLevel(logging.ERROR)

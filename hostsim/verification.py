@@ -4,11 +4,15 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from codegen.compilers import host_compiler
+from codegen.foreign import as_computed
 from codegen.generate import Sources, generate
 from hostsim.compare import Comparison, compare
 from hostsim.host import on_host
 from trainer.errors import FogkitError
+from trainer.model.detector import Detector
 from trainer.model.file import Model
 from trainer.model.policy import Cue, cue_spans
 from trainer.recordings.segments import Segment
@@ -34,10 +38,41 @@ class Verification(Comparison):
             raise FogkitError(f"On {self.target}, these windows agree but the self-test fails. {remedy}")
 
 
-def verify(model: Model, sources: Sources, segments: Sequence[Segment]) -> Verification:
+@dataclass(frozen=True)
+class BackendVerification(Verification):
+    """With how far the back end is, by design, from the model as it was evaluated."""
+
+    forest: str
+    windows_off_by_design: int
+    largest_score_difference: int
+    cues_off_by_design: int
+
+
+def verify_backend(
+    model: Model, sources: Sources, segments: Sequence[Segment], forest: str
+) -> BackendVerification:
+    computed = as_computed(model.detector, forest)
+    result, scores, cues = verify(model, sources, segments, computed), [np.zeros(1, int)], 0
+    for segment in segments if computed != model.detector else ():
+        ours, theirs = (detector.reference(segment.samples) for detector in (model.detector, computed))
+        scores.append(np.abs(ours.scores - theirs.scores).max(axis=1))
+        cues += int((ours.cue != theirs.cue).sum())
+    off = np.concatenate(scores)
+    return BackendVerification(
+        **vars(result),
+        forest=forest,
+        windows_off_by_design=int((off > 0).sum()),
+        largest_score_difference=int(off.max()),
+        cues_off_by_design=cues,
+    )
+
+
+def verify(
+    model: Model, sources: Sources, segments: Sequence[Segment], computed: Detector | None = None
+) -> Verification:
     log.info("Comparing the C with Python on every window")
     with on_host(model, sources) as host:
-        found = compare(model.detector, segments, host.run)
+        found = compare(computed or model.detector, segments, host.run)
         return Verification(
             **vars(found), self_test=host.self_test(), target="host", compiler=host_compiler().name
         )

@@ -21,6 +21,14 @@ _prefix = click.option(
     "--prefix", default="fog", show_default=True, help="Begins every C name and file name."
 )
 
+_forest = click.option(
+    "--forest",
+    type=click.Choice(["native", "emlearn", "m2cgen"]),
+    default="native",
+    show_default=True,
+    help="Who writes the forest's C.",
+)
+
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="fogkit")
@@ -114,6 +122,7 @@ def cohort(as_json: bool, **arguments: Any) -> None:
     show_default=True,
     help="Two C files, or a library with an example.",
 )
+@_forest
 @json_option
 def export(as_json: bool, **arguments: Any) -> None:
     """Write a model as self-contained C."""
@@ -125,6 +134,7 @@ def export(as_json: bool, **arguments: Any) -> None:
 @recordings_argument
 @click.option("--c-dir", type=PATH, metavar="DIR", help="Compile and run the C in DIR, not a fresh export.")
 @_prefix
+@_forest
 @json_option
 def verify(as_json: bool, **arguments: Any) -> None:
     """Compare the C with Python, stage by stage, on every window."""

@@ -8,7 +8,7 @@ from fogkit.reporting import tables
 from fogkit.results import Build, Export, ModelSummary, Prediction
 from fogkit.sweeping import Sweep
 from hostsim.profiling import METHOD, Profile
-from hostsim.verification import Verification
+from hostsim.verification import BackendVerification, Verification
 from trainer.evaluation.held_out import Evaluation
 from trainer.recordings.inspection import Inspection
 
@@ -107,6 +107,15 @@ def _export(result: Export) -> str:
 @as_text.register
 def _verification(result: Verification) -> str:
     return f"C against Python and scikit-learn ({result.compiler}): {tables.agreement(result)}"
+
+
+@as_text.register
+def _backend(result: BackendVerification) -> str:
+    by_design = (
+        f"\nBy design, {result.forest}'s scores differ from the native forest's in {result.windows_off_by_design:,} "
+        f"windows, by {result.largest_score_difference} at most, and its cue in {result.cues_off_by_design:,}."
+    )
+    return _verification(result) + by_design * (result.forest != "native")
 
 
 @as_text.register

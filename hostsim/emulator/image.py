@@ -34,8 +34,12 @@ def build_image(model: Model, target: str) -> Image:
     with scratch(generate(model).files | around) as folder:
         link = ["-T", "chip.ld", "-Wl,--gc-sections", "-g", "-o", "model.elf"]
         compiler.run(["fog_model.c", "chip.c", "memory.c", *link], folder)
-        elf = ELFFile(io.BytesIO((folder / "model.elf").read_bytes()))
+        return read_image((folder / "model.elf").read_bytes(), compiler.name)
 
+
+def read_image(content: bytes, compiler: str) -> Image:
+    """Any program that was linked with chip.ld."""
+    elf = ELFFile(io.BytesIO(content))
     sections = {section.name: section for section in elf.iter_sections()}
     flash, ram, table = sections[".flash"], sections[".ram"], sections[".symtab"]
     assert isinstance(table, SymbolTableSection)
@@ -52,11 +56,11 @@ def build_image(model: Model, target: str) -> Image:
     marks.sort()
     ends = [start for start, _ in marks[1:]] + [flash_end]
     return Image(
-        compiler=compiler.name,
+        compiler=compiler,
         flash_start=flash["sh_addr"],
         flash=flash.data(),
         ram=range(ram["sh_addr"], ram["sh_addr"] + ram["sh_size"]),
-        layout=sections[".layout"].data(),
+        layout=sections[".layout"].data() if ".layout" in sections else b"",
         symbols=symbols,
         code=[range(start, end) for (start, mark), end in zip(marks, ends, strict=True) if mark == "$t"],
     )

@@ -12,9 +12,11 @@ from capstone import CS_ARCH_ARM, CS_MODE_MCLASS, CS_MODE_THUMB, Cs, arm
 # Cycles to refill the pipeline after a taken branch. On the M4 it is 1 to 3; this is the middle.
 REFILL = 2
 
-_LOADS = {"ldr", "ldrb", "ldrh", "ldrsb", "ldrsh"}
-_STORES = {"str", "strb", "strh"}
-_MULTIPLE = {"ldm", "ldmdb", "stm", "stmdb"}
+_LOADS = {"ldr", "ldrb", "ldrh", "ldrsb", "ldrsh", "vldr"}
+_STORES = {"str", "strb", "strh", "vstr"}
+_MULTIPLE = {"ldm", "ldmdb", "stm", "stmdb", "vldmia", "vldmdb", "vstmia", "vstmdb"}
+_SLOW_ON_M4 = {"ldrd": 3, "strd": 3, "sdiv": 12, "udiv": 12, "tbb": 2, "tbh": 2, "vdiv": 14, "vsqrt": 14}
+_SLOW_ON_M4 |= dict.fromkeys(("vmla", "vmls", "vnmla", "vnmls", "vfma", "vfms", "vfnma", "vfnms"), 3)
 
 
 def instruction_cycles(code: bytes, address: int, target: str) -> Iterator[tuple[int, int]]:
@@ -27,7 +29,7 @@ def instruction_cycles(code: bytes, address: int, target: str) -> Iterator[tuple
             previous = None
             continue
         name = instruction.insn_name()
-        if name in ("push", "pop"):
+        if name in ("push", "pop", "vpush", "vpop"):
             cycles = 1 + len(instruction.operands)
         elif name in _MULTIPLE:
             cycles = len(instruction.operands)  # The base register stands in for the extra cycle.
@@ -36,7 +38,7 @@ def instruction_cycles(code: bytes, address: int, target: str) -> Iterator[tuple
         elif target == "cortex-m0":
             cycles = 2 if name == "bl" else 1
         else:
-            cycles = {"ldrd": 3, "strd": 3, "sdiv": 12, "udiv": 12, "tbb": 2, "tbh": 2}.get(name, 1)
+            cycles = _SLOW_ON_M4.get(name, 1)
         yield instruction.address, cycles
         previous = instruction
 

@@ -1,6 +1,7 @@
 """A scikit-learn forest as plain data, and its integer form."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -102,20 +103,28 @@ def class_scores(trees: tuple[Node, ...], table: Ints) -> Ints:
 
 def sklearn_probabilities(trees: tuple[Node, ...], table: Ints) -> Floats:
     """What scikit-learn's own `predict_proba` gives for these trees, with its unrounded thresholds."""
+    return to_sklearn(trees, table.shape[1]).predict_proba(table)
+
+
+def to_sklearn(
+    trees: tuple[Node, ...],
+    features: int,
+    value: Callable[[Leaf], Sequence[float]] = lambda leaf: leaf.probabilities,
+) -> Any:
     from sklearn.ensemble import RandomForestClassifier
     from sklearn.tree import DecisionTreeClassifier
 
     forest = RandomForestClassifier(len(trees))
     forest.estimators_ = [DecisionTreeClassifier() for _ in trees]
     for member, root in zip(forest.estimators_, trees, strict=True):
-        member.tree_ = _sklearn_tree(root, table.shape[1])
+        member.tree_ = _sklearn_tree(root, features, value)
     for estimator in (forest, *forest.estimators_):
-        estimator.n_features_in_, estimator.n_outputs_ = table.shape[1], 1
+        estimator.n_features_in_, estimator.n_outputs_ = features, 1
         estimator.classes_, estimator.n_classes_ = np.arange(len(CLASSES)), len(CLASSES)
-    return forest.predict_proba(table)
+    return forest
 
 
-def _sklearn_tree(root: Node, features: int) -> Any:
+def _sklearn_tree(root: Node, features: int, value: Callable[[Leaf], Sequence[float]]) -> Any:
     # scikit-learn has no public way to build a tree from its nodes; this is how it unpickles one.
     from sklearn.tree._tree import NODE_DTYPE, TREE_LEAF, Tree
 
@@ -126,7 +135,7 @@ def _sklearn_tree(root: Node, features: int) -> Any:
     def place(node: Node, index: int) -> int:
         """Returns the next free index."""
         if isinstance(node, Leaf):
-            values[index, 0] = node.probabilities
+            values[index, 0] = value(node)
             return index + 1
         right = place(node.left, index + 1)
         row = nodes[index]

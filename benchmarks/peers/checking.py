@@ -1,0 +1,87 @@
+"""Whether a peer computes what it is meant to."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import signal
+
+from benchmarks.peers.sources import fft_length
+from trainer.arrays import Floats, Ints
+from trainer.features.catalogue import KINDS
+from trainer.features.context import in_context
+from trainer.features.extract import window_ends
+from trainer.features.floating import Windows
+from trainer.model.detector import Detector
+from trainer.model.forest import Leaf, Node, class_scores
+from trainer.signals.channels import float_channels
+
+# In codes; a log code is 0.27 %, and each quick logarithm is up to 3 off.
+# Q15 rounds at every stage, which shows while the wearer is still.
+_NEAR = {
+    "f32": {"linear": 3, "log": 10, "bin": 0.51, "count": 0.51},
+    "q15": {"linear": 8, "log": 64, "bin": 1.1, "count": 6},
+}
+_SHARE_NEAR = {"f32": 0.97, "q15": 0.8}
+
+# The peer takes a sample as a quartile, where NumPy interpolates.
+_OWN = {
+    "median": lambda w: np.quantile(w.rows, 0.5, axis=1, method="higher"),
+    "iqr": lambda w: np.diff(np.sort(w.rows)[:, w.rows.shape[1] // 4 :: w.rows.shape[1] // 2])[:, 0],
+}
+
+
+@dataclass(frozen=True, eq=False)
+class _Padded(Windows):
+    @cached_property
+    def frequency_hz(self) -> Floats:
+        return np.fft.rfftfreq(fft_length(self.rows.shape[1]), 1 / self.rate_hz)[1:-1]
+
+    @cached_property
+    def density(self) -> Floats:
+        return signal.periodogram(self.rows, self.rate_hz, nfft=fft_length(self.rows.shape[1]), axis=1)[1][
+            :, 1:-1
+        ]
+
+
+def votes(detector: Detector, table: Ints) -> Ints:
+    def hardened(node: Node) -> Node:
+        if isinstance(node, Leaf):
+            return Leaf(tuple(np.eye(3)[np.argmax(node.scores)].tolist()))
+        return replace(node, left=hardened(node.left), right=hardened(node.right))
+
+    return class_scores(tuple(map(hardened, detector.trees)), table).argmax(axis=1)
+
+
+def check_peer(detector: Detector, kind: str, streams: list[Ints], results: list[Ints]) -> None:
+    """Its features against SciPy's, with the same padding; its class against the votes on its own features."""
+    near, n, rate_hz = [], detector.longest_window, detector.rate_hz
+    for samples, rows in zip(streams, results, strict=True):
+        if not np.array_equal(rows[:, -1], votes(detector, rows[:, :-1])):
+            raise SystemExit(f"The {kind} peer's forest gives other classes than its trees.")
+        channels, ends = (
+            float_channels(samples, detector.channels, rate_hz),
+            window_ends(len(samples), n, detector.step),
+        )
+        windows = {
+            name: _Padded(sliding_window_view(values, n)[ends - n], rate_hz)
+            for name, values in channels.items()
+        }
+        columns = []
+        for feature, found in zip(detector.features, rows.T, strict=False):
+            definition = KINDS[feature.kind]
+            codes = feature.encode(_OWN.get(feature.kind, definition.floating)(windows[feature.channel]), rate_hz)
+            if feature.context:
+                codes = in_context(
+                    rows[:, detector.features.index(feature.base)].astype(float), feature.context
+                )
+            elif feature.kind == "skewness":  # Near 0, its log code magnifies any difference.
+                found, codes = (100 * feature.decode(values, rate_hz) for values in (found, codes))
+            columns.append(
+                np.abs(found - codes) <= max(_NEAR[kind][definition.code], 1.1 * bool(feature.context))
+            )
+        near.append(np.column_stack(columns))
+    for name, share in zip(detector.feature_names, np.concatenate(near).mean(axis=0), strict=True):
+        if share < _SHARE_NEAR[kind]:
+            raise SystemExit(f"The {kind} peer's {name} is near SciPy's in only {share:.0%} of the windows.")

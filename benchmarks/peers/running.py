@@ -1,0 +1,95 @@
+"""Builds any contender with fogkit's compiler and optimisation level, and runs it in fogkit's emulator."""
+
+import shutil
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from unicorn import arm_const as arm
+
+from codegen.compilers import Compiler, chip_compiler, scratch
+from hostsim.emulator.chip import INPUT, Core
+from hostsim.emulator.image import Image, read_image
+from hostsim.emulator.meter import metering
+from hostsim.harness import bundled
+from trainer.arrays import Ints
+
+_GROUPS = (
+    "BasicMathFunctions",
+    "CommonTables",
+    "ComplexMathFunctions",
+    "FastMathFunctions",
+    "StatisticsFunctions",
+    "TransformFunctions",
+)
+_FILTERS = ("df2T_f32", "df2T_init_f32", "df1_fast_q15", "df1_init_q15")
+# The package has no CMSIS-Core, and this switch does without it: plain C in place of the M4's intrinsics.
+CMSIS_FLAGS = ("-D__GNUC_PYTHON__", "-DARM_MATH_LOOPUNROLL", "-DDISABLEFLOAT16", "-fno-math-errno", "-w")
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Means per window."""
+
+    cycles: int
+    instructions: int
+    flash_bytes: int
+    ram_bytes: int
+
+
+def peer_compiler(target: str) -> Compiler:
+    """fogkit's own command, but with the M4's floating-point unit, and with the C library."""
+    ours = chip_compiler(target)
+    if not shutil.which("arm-none-eabi-gcc") or ours.name.startswith("zig"):
+        raise SystemExit("The benchmark needs arm-none-eabi-gcc and newlib: see .ci/run.")
+    words = [word for word in ours.command if word not in ("-ffreestanding", "-nostdlib", "-std=c99", "-mfloat-abi=soft")]
+    hard = ["-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"] if target == "cortex-m4" else []
+    return replace(ours, command=(*words, *hard, "-nostartfiles"), libraries=("-lm", "-lc", "-lgcc"))
+
+
+def cmsis_objects(cmsis: Path, target: str) -> list[str]:
+    """Compiled once for each core, beside the sources."""
+    folder = cmsis / f"objects-{target}"
+    sources = [cmsis / "Source" / group / f"{group}.c" for group in _GROUPS]
+    sources += [cmsis / "Source" / "FilteringFunctions" / f"arm_biquad_cascade_{name}.c" for name in _FILTERS]
+    objects = [folder / f"{source.stem}.o" for source in sources]
+    if not all(path.exists() for path in objects):
+        folder.mkdir(exist_ok=True)
+        includes = [f"-I{cmsis / 'Include'}", f"-I{cmsis / 'PrivateInclude'}"]
+        replace(peer_compiler(target), libraries=()).run(
+            [*CMSIS_FLAGS, *includes, "-c", *map(str, sources)], folder
+        )
+    return list(map(str, objects))
+
+
+def link(files: Mapping[str, str], target: str, arguments: Sequence[str] = ()) -> Image:
+    compiler = peer_compiler(target)
+    with scratch({**files, "chip.ld": bundled("chip.ld")}) as folder:
+        sources = [name for name in files if name.endswith(".c")]
+        compiler.run([*sources, *arguments, "-T", "chip.ld", "-Wl,--gc-sections", "-o", "peer.elf"], folder)
+        return read_image((folder / "peer.elf").read_bytes(), compiler.name)
+
+
+def run(image: Image, target: str, streams: Iterable[Ints]) -> tuple[Figures, list[Ints]]:
+    """Each row of a stream is one call of fog_push. Gives, per stream, the results whose last word is set."""
+    core, costs, results = Core(image, target), [], []
+    core.engine.reg_write(arm.UC_ARM_REG_FPEXC, 1 << 30)
+    core.engine.mem_write(image.ram.start, bytes(len(image.ram)))
+    with metering(core.engine, image.flash_start + len(image.flash)) as meter:
+        meter.learn(image, target)
+        for stream in streams:
+            core.call("init")
+            rows = []
+            for row in stream:
+                core.engine.mem_write(INPUT, row.astype("<i2").tobytes())
+                meter.reset()
+                core.call("push", core.state.start, INPUT)
+                if (
+                    result := np.frombuffer(core.engine.mem_read(core.result.start, len(core.result)), "<i2")
+                )[-1]:
+                    rows.append(result[:-1])
+                    costs.append((meter.counts.cycles, meter.counts.instructions))
+            results.append(np.array(rows))
+    cycles, instructions = np.mean(costs, axis=0).round().astype(int).tolist()
+    return Figures(cycles, instructions, len(image.flash), len(image.ram) + core.stack_bytes), results
