@@ -71,7 +71,7 @@ def foreign_forest(detector: Detector, forest: str) -> str:
         converted = _library("emlearn").convert(
             for_emlearn(detector), method="inline", dtype="int16_t", leaf_bits=8
         )
-        code = converted.save(name="fog_emlearn", inference=["inline"])
+        code = converted.save(name="fog_emlearn")
         return re.sub(
             r"^(\s*)(int32_t|int) (fog_emlearn_predict)", r"\1static inline \2 \3", code, flags=re.MULTILINE
         )

@@ -1,7 +1,7 @@
 """The forest as the table of words that kernels/forest.h walks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from trainer.model.forest import Leaf, Node, Split
 
@@ -20,9 +20,18 @@ def _size(node: Node) -> int:
     return 1 if isinstance(node, Leaf) else 2 + _size(node.left) + _size(node.right)
 
 
+def _pruned(node: Node) -> Node:
+    """Without the splits whose two sides have the same scores."""
+    if isinstance(node, Leaf):
+        return node
+    left, right = _pruned(node.left), _pruned(node.right)
+    same = isinstance(left, Leaf) and isinstance(right, Leaf) and left.scores == right.scores
+    return left if same else replace(node, left=left, right=right)
+
+
 def forest_table(trees: Sequence[Node], feature_symbols: Sequence[str]) -> ForestTable:
     # The walk starts at a split, so a lone leaf gets one that sends everything left.
-    splits = [Split(0, 32767, tree, tree) if isinstance(tree, Leaf) else tree for tree in trees]
+    splits = [Split(0, 32767, tree, tree) if isinstance(tree, Leaf) else tree for tree in map(_pruned, trees)]
     skip_bits = max(map(_size, splits)).bit_length()
     words: list[int] = []
 
@@ -33,7 +42,7 @@ def forest_table(trees: Sequence[Node], feature_symbols: Sequence[str]) -> Fores
             return [f"{indent}FOG_LEAF({pre_freeze}, {freeze})"]
         to_right = 2 + _size(node.left)
         leaves = isinstance(node.left, Leaf) + 2 * isinstance(node.right, Leaf)
-        words.extend([node.limit + 32768, node.feature << skip_bits + 2 | to_right << 2 | leaves])
+        words.extend([node.limit % 2**16, node.feature << skip_bits + 2 | to_right << 2 | leaves])
         line = f"{indent}FOG_SPLIT({feature_symbols[node.feature]}, {node.limit}, {to_right}, {leaves})"
         return [line, *emit(node.left, indent + "  "), *emit(node.right, indent + "  ")]
 

@@ -10,13 +10,15 @@ from importlib.resources import files
 
 _COMMENT = re.compile(r"/\*.*?\*/", re.DOTALL)
 _SYMBOL = re.compile(r"\bfog_\w+")
-_DEFINED = re.compile(r"^static [^=(]*?(fog_\w+)[(\[]|^} (fog_\w+);", re.MULTILINE)
+_DEFINED = re.compile(r"^static [^=(]*?(fog_\w+)[(\[]|^(?:}|typedef \w+) (fog_\w+);", re.MULTILINE)
 
 
 @cache
 def _definitions() -> dict[str, str]:
     found = {}
     for file in files("codegen").joinpath("kernels").iterdir():
+        if file.name == "constants.h":  # Only stand-ins for what the templates define.
+            continue
         for text in file.read_text(encoding="utf-8").split("\n\n"):
             if match := _DEFINED.search(text):
                 found[match[1] or match[2]] = text.strip()

@@ -1,6 +1,5 @@
 """The part of the C that differs between models: the state's layout and the calls to the kernels."""
 
-import textwrap
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,11 +85,10 @@ class Wiring:
         for (channel, n), kept in self._plan.spectra.items():
             bins = self._keep("int32_t", f"{channel}_{n}_bins", 2 * len(kept))
             phase = self._keep("uint16_t", f"{channel}_{n}_phase")
-            call = f"fog_slide_band({bins}, {kept[0]}, {kept[-1]}" if kept.start else f"fog_slide_all({bins}"
             lines += [
                 "{",
                 f"    {ring_view(self._plan, channel, 'recent', self._detector.step)}",
-                f"    {call}, fog_twiddles_{n}, {n},",
+                f"    fog_slide({bins}, {kept[0]}, {kept[-1] if kept.start else n // 8}, fog_twiddles_{n}, {n},",
                 f"        {phase}, &recent, {self._block[channel]});",
                 "}",
             ]
@@ -164,12 +162,19 @@ class Wiring:
             )
         return [f"const uint32_t threshold = {threshold};", f"const bool armed = {armed};"]
 
-    def _twiddles(self) -> dict[int, list[str]]:
+    def _twiddles(self) -> dict[int, tuple[list[str], list[str]]]:
+        """Per window length, the rows of one period and of the run-on."""
         strides: dict[int, int] = {}
         for (_, n), kept in self._plan.spectra.items():
             strides[n] = max(strides.get(n, 0), kept[-1] if kept.start else n // 8)
         tables = {}
         for n, stride in sorted(strides.items()):
-            pairs = np.column_stack(spectrum.twiddles(n))[np.arange(n + 4 * stride) % n]
-            tables[n] = [row.rstrip(",") for row in textwrap.wrap(", ".join(map(str, pairs.ravel())), 94)]
+            pairs = [
+                str(256 * sine + cosine + 128) for cosine, sine in zip(*spectrum.twiddles(n), strict=True)
+            ]
+            period, more = (
+                [", ".join(part[at : at + 12]) for at in range(0, len(part), 12)]
+                for part in (pairs, pairs[: 3 * stride])
+            )
+            tables[n] = period, more
         return tables

@@ -71,7 +71,9 @@ def check_peer(detector: Detector, kind: str, streams: list[Ints], results: list
         columns = []
         for feature, found in zip(detector.features, rows.T, strict=False):
             definition = KINDS[feature.kind]
-            codes = feature.encode(_OWN.get(feature.kind, definition.floating)(windows[feature.channel]), rate_hz)
+            codes = feature.encode(
+                _OWN.get(feature.kind, definition.floating)(windows[feature.channel]), rate_hz
+            )
             if feature.context:
                 codes = in_context(
                     rows[:, detector.features.index(feature.base)].astype(float), feature.context

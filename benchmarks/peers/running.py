@@ -43,7 +43,11 @@ def peer_compiler(target: str) -> Compiler:
     ours = chip_compiler(target)
     if not shutil.which("arm-none-eabi-gcc") or ours.name.startswith("zig"):
         raise SystemExit("The benchmark needs arm-none-eabi-gcc and newlib: see .ci/run.")
-    words = [word for word in ours.command if word not in ("-ffreestanding", "-nostdlib", "-std=c99", "-mfloat-abi=soft")]
+    words = [
+        word
+        for word in ours.command
+        if word not in ("-ffreestanding", "-nostdlib", "-std=c99", "-mfloat-abi=soft")
+    ]
     hard = ["-mfloat-abi=hard", "-mfpu=fpv4-sp-d16"] if target == "cortex-m4" else []
     return replace(ours, command=(*words, *hard, "-nostartfiles"), libraries=("-lm", "-lc", "-lgcc"))
 

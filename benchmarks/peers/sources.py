@@ -130,6 +130,7 @@ def peer_files(detector: Detector, kind: str) -> dict[str, str]:
 
 def emlearn_forest(detector: Detector, method: str, leaf_bits: int, forest: Any = None) -> str:
     converted = emlearn.convert(
-        forest or for_emlearn(detector), method="inline", dtype="int16_t", leaf_bits=leaf_bits
+        forest or for_emlearn(detector), method=method, dtype="int16_t", leaf_bits=leaf_bits
     )
-    return str(converted.save(name="forest", inference=[method]))
+    # const keeps the loadable form in flash, as the emulated program has no start-up code to copy it.
+    return str(converted.save(name="forest")).replace("EmlTrees forest", "const EmlTrees forest")

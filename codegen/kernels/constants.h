@@ -20,5 +20,7 @@
 #define FOG_CUE_HOLD 2
 #define FOG_AXES 3
 #define FOG_NOINLINE
+#define FOG_UNROLL
+#define FOG_DSP 0
 
 typedef uint16_t fog_word;

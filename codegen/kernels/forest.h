@@ -3,19 +3,22 @@
 #include "constants.h"
 
 /* Adds the leaf that one tree reaches to `totals`: its pre-freeze score in the low half, its freeze
- * score in the high half. A split is two words: its limit plus 2^15; then its feature, the distance
+ * score in the high half. A split is two words: its limit as int16; then its feature, the distance
  * to its right child, and which children are leaves. Its left child follows it. A leaf is one word:
  * the freeze and the pre-freeze share of 255, a byte each. */
 static uint32_t fog_add_tree(uint32_t totals, const fog_word *node, const int16_t *features) {
-    uint32_t at_leaf = 0;
-    while (!at_leaf) {
+    for (;;) {
         const uint32_t links = node[1];
-        if (features[links >> (FOG_SKIP_BITS + 2)] + INT32_C(32768) <= (int32_t)node[0]) {
-            at_leaf = links & 1;
+        if (features[links >> (FOG_SKIP_BITS + 2)] <= (int16_t)node[0]) {
             node += 2;
+            if (links & 1) {
+                break;
+            }
         } else {
-            at_leaf = links & 2;
             node += links >> 2 & ((1u << FOG_SKIP_BITS) - 1);
+            if (links & 2) {
+                break;
+            }
         }
     }
     const uint32_t leaf = *node;

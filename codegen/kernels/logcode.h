@@ -8,6 +8,7 @@ static const uint16_t fog_logs[33] = {0,    182,  358,  530,  696,  858,  1016, 
                                       2637, 2754, 2869, 2982, 3092, 3200, 3307, 3412, 3514,
                                       3615, 3715, 3812, 3908, 4003, 4096};
 
+#if !FOG_DSP
 /* Shifts `top` up if its first `bits` bits are clear, and keeps count. */
 static uint32_t fog_raise(uint32_t top, int bits, int32_t *exponent) {
     if (top >> (32 - bits)) {
@@ -16,6 +17,7 @@ static uint32_t fog_raise(uint32_t top, int bits, int32_t *exponent) {
     *exponent -= bits;
     return top << bits;
 }
+#endif
 
 /* 4096 * log2(v), from the top 16 bits of v. 0 counts as 1. */
 static FOG_NOINLINE int32_t fog_log2_q12(uint64_t v) {
@@ -25,11 +27,16 @@ static FOG_NOINLINE int32_t fog_log2_q12(uint64_t v) {
         exponent += 8;
     }
     uint32_t top = v ? (uint32_t)v : 1;
+#if FOG_DSP
+    exponent -= __builtin_clz(top);
+    top <<= __builtin_clz(top);
+#else
     top = fog_raise(top, 16, &exponent);
     top = fog_raise(top, 8, &exponent);
     top = fog_raise(top, 4, &exponent);
     top = fog_raise(top, 2, &exponent);
     top = fog_raise(top, 1, &exponent);
+#endif
     const uint32_t below = fog_logs[top >> 26 & 31], above = fog_logs[(top >> 26 & 31) + 1];
     return exponent * 4096 +
            (int32_t)(below + (((above - below) * (top >> 16 & 1023) + 512) >> 10));

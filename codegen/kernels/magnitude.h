@@ -16,12 +16,17 @@ static int16_t fog_root_i16(uint32_t v) {
     if (v >> 30) {
         return INT16_MAX;
     }
+#if FOG_DSP
+    const unsigned shift = (unsigned)__builtin_clz(v | 1) / 2 - 1;
+    const uint32_t scaled = v << 2 * shift;
+#else
     uint32_t scaled = v;
     unsigned shift = 0;
     while (scaled >> 26 == 0 && shift < 14) {
         scaled <<= 4;
         shift += 2;
     }
+#endif
     const uint32_t below = fog_square_roots[scaled >> 24],
                    above = fog_square_roots[(scaled >> 24) + 1];
     uint32_t root = (below + ((above - below) * (scaled >> 8 & 0xFFFF) >> 16)) >> shift;

@@ -25,8 +25,14 @@ static int16_t *fog_ring_advance(int16_t *samples, unsigned size, uint16_t *newe
 static FOG_NOINLINE void fog_track_recent(int16_t *samples, unsigned size, uint16_t *newest,
                                           const int16_t *block) {
     int16_t *place = fog_ring_advance(samples, size, newest);
-    for (unsigned i = 0; i < FOG_STEP; i += 2) {
+    for (unsigned i = 0; i < FOG_STEP; i += 4) {
+#if FOG_DSP
+        __builtin_memcpy(place + i, block + i, 4 * sizeof *block);
+#else
         place[i] = block[i];
         place[i + 1] = block[i + 1];
+        place[i + 2] = block[i + 2];
+        place[i + 3] = block[i + 3];
+#endif
     }
 }

@@ -3,7 +3,7 @@ ENTRY(fog_push)
 SECTIONS
 {
     .flash 0x1000 : {
-        KEEP(*(.text.fog_init .text.fog_push .text.fog_self_test .text.fog_model_hash))
+        KEEP(*(.text*.fog_init .text.fog_push .text*.fog_self_test .text.fog_model_hash))
         *(.text .text.* .rodata .rodata.*)
     }
     .layout : { KEEP(*(.layout)) }

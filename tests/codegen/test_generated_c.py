@@ -71,6 +71,27 @@ def test_the_object_needs_no_library_and_has_no_writable_data():
     }
 
 
+@pytest.mark.parametrize("core", ["cortex-m0", "cortex-m4"])
+def test_the_chips_own_paths_compile_clean_at_every_level_of_optimisation(core):
+    need_tools("arm-none-eabi-gcc", "clang")
+    with scratch(generate(every_kernel()).files) as folder:
+        for compiler in (["arm-none-eabi-gcc"], ["clang", "--target=arm-none-eabi"]):
+            for level in (["-O0"], ["-Os"], ["-O2", "-fno-omit-frame-pointer"]):
+                run(
+                    folder,
+                    *compiler,
+                    f"-mcpu={core}",
+                    "-mthumb",
+                    "-ffreestanding",
+                    "-std=c99",
+                    *level,
+                    *STRICT,
+                    "-c",
+                    "fog_model.c",
+                )
+        assert (folder / "fog_model.o").exists()
+
+
 def test_only_the_channels_and_kernels_in_use_are_there():
     sources = generate(model([Feature("max", "acc_lateral", 64)]))
     code = re.sub(r"/\*.*?\*/", "", sources.header + sources.source, flags=re.DOTALL)

@@ -9,7 +9,7 @@ from codegen.generate import generate
 from fogkit.training import cost_in
 from hostsim.emulator.timing import instruction_cycles
 from hostsim.profiling import profile
-from tests.builders import SHAPES, every_kernel, model, recording, signal
+from tests.builders import SHAPES, every_kernel, every_kind, model, recording, signal
 from trainer.features.feature import Feature
 from trainer.recordings.segments import Segment
 from trainer.training.cost import estimate
@@ -32,6 +32,18 @@ def test_every_kernel_gives_the_references_bits_on_the_chip(target, either_compi
     assert result.compiler.startswith("zig" if either_compiler == "zig" else "arm-none-eabi-gcc")
     assert len(result.stage_shares) == 9
     assert result.instructions_mean < result.cycles_mean <= result.cycles_max
+
+
+@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize(
+    ("step", "rate_hz", "windows"), [(4, 48, [24, 60]), (20, 100, [220]), (256, 128, [256, 1024])]
+)
+def test_the_chips_own_paths_give_the_same_bits_at_the_limits(target, step, rate_hz, windows):
+    bands = [Feature("freeze_index", "acc_lateral", n) for n in windows]
+    built = model(every_kind(["acc_forward"], windows) + bands, step=step, rate_hz=rate_hz)
+    rng = np.random.default_rng(step)
+    samples = np.concatenate([signal(shape, 2 * windows[-1], rng) for shape in SHAPES * 2])
+    assert profile(built, stream(samples), target).mismatches == 0
 
 
 def edited(monkeypatch, old, new, target="cortex-m4"):

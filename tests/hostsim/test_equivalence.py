@@ -152,3 +152,10 @@ def test_a_forest_too_deep_for_short_words_agrees():
     with on_host(built, generate(built)) as host:
         assert host.self_test()
         assert_same(host.run(samples), built.detector.reference(samples))
+
+
+def test_a_stream_long_enough_for_the_references_fast_filter_agrees():
+    built, rng = model([Feature("max", "acc_magnitude", 32)]), np.random.default_rng(0)
+    samples = np.concatenate([signal(shape, 3001, rng) for shape in SHAPES * 2])
+    with on_host(built, generate(built)) as host:
+        assert_same(host.run(samples), built.detector.reference(samples))

@@ -12,6 +12,7 @@ from trainer.arrays import Floats, Ints
 
 ORDER = 3
 CUTOFF_HZ = 20
+_PIECE, _STRIDE = 2048, 64
 
 
 @dataclass(frozen=True)
@@ -39,19 +40,50 @@ class Lowpass:
 
     def apply(self, samples: Ints) -> Ints:
         first = int(samples[0])
-        padded = np.concatenate([np.full(ORDER, first), samples], dtype=np.int64)
-        forward = self.gain * np.convolve(padded, [1, 3, 3, 1], "valid") + (1 << self.shift - 1)
+        x = np.concatenate([np.full(ORDER, first), samples], dtype=np.int32)
+        drive = self.gain * (x[3:] + x[:-3] + 3 * (x[2:-1] + x[1:-2])) + (1 << self.shift - 1)
+        y = np.concatenate([np.full(ORDER, first), samples], dtype=np.int16)
+        # Rounding inside the recursion rules out scipy.signal.lfilter, and a Python loop is slow. So
+        # the pieces of a long signal are run side by side from guessed states, and then mended in turn.
+        guessed = len(samples) // _PIECE * _PIECE if len(samples) >= 16 * _PIECE else 0
+        if guessed:
+            y[ORDER : ORDER + guessed] = self._side_by_side(
+                drive[:guessed].reshape(-1, _PIECE), samples[:guessed:_PIECE]
+            ).ravel()
+        for start in range(0, guessed, _PIECE):
+            self._mend(drive[start : start + _PIECE], y[start : start + _PIECE + ORDER], guess_holds=True)
+        self._mend(drive[guessed:], y[guessed:], guess_holds=False)
+        return y[ORDER:]
+
+    def _side_by_side(self, drives: Ints, first: Ints) -> Ints:
+        (a1, a2, a3), outputs = self.feedback, []
+        y1 = y2 = y3 = first.astype(np.int32)
+        for drive in np.ascontiguousarray(drives.T):
+            y1, y2, y3 = (
+                np.minimum(np.maximum(drive - a1 * y1 - a2 * y2 - a3 * y3 >> self.shift, -32768), 32767),
+                y1,
+                y2,
+            )
+            outputs.append(y1)
+        return np.array(outputs).T
+
+    def _mend(self, drives: Ints, y: Ints, guess_holds: bool) -> None:
+        """Runs on from the true outputs that `y` begins with. Once three in a row are as guessed, so are the rest."""
         (a1, a2, a3), shift = self.feedback, self.shift
-        y1 = y2 = y3 = first
-        filtered = []
-        # Rounding inside the recursion rules out scipy.signal.lfilter.
-        for drive in forward.tolist():
-            y = (drive - a1 * y1 - a2 * y2 - a3 * y3) >> shift
-            if not -32768 <= y <= 32767:
-                y = 32767 if y > 0 else -32768
-            y1, y2, y3 = y, y1, y2
-            filtered.append(y)
-        return np.array(filtered, np.int16)
+        y3, y2, y1 = y[:ORDER].tolist()
+        for start in range(0, len(drives), _STRIDE):
+            outputs = []
+            for drive in drives[start : start + _STRIDE].tolist():
+                value = (drive - a1 * y1 - a2 * y2 - a3 * y3) >> shift
+                if not -32768 <= value <= 32767:
+                    value = 32767 if value > 0 else -32768
+                y1, y2, y3 = value, y1, y2
+                outputs.append(value)
+            place = y[ORDER + start : ORDER + start + len(outputs)]
+            met = guess_holds and place[-ORDER:].tolist() == outputs[-ORDER:]
+            place[:] = outputs
+            if met:
+                return
 
 
 def _fits_int32(gain: int, feedback: tuple[int, int, int], shift: int) -> bool:
