@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 DATA = Path(os.environ.get("FOGKIT_DATA") or Path(__file__).parents[2] / "shared" / "data")
-# The patients that results are reported on. No default is chosen on them.
+# The patients that cost and error are reported on.
 REPORTED = ("S02", "S07", "S08", "SUB14")
 
 

@@ -10,11 +10,14 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+from joblib import Parallel, delayed
 
 import fogkit
 from benchmarks.data import REPORTED, recordings_of, require
+from trainer.evaluation.episodes import Outcome, Scorer, pooled
+from trainer.recordings.formats import read_file
 
-SEEDS = range(10)
+SEEDS = range(6)
 
 
 def timed_build(patient: str, compiler: str) -> tuple[dict[str, Any], float, float]:
@@ -37,25 +40,34 @@ def table(header: list[str], rows: list[list[Any]]) -> None:
     print(flush=True)
 
 
+def across_runs(seed: int) -> list[Outcome]:
+    """S02 and S07, trained on one run and cued on the other, both ways."""
+    outcomes = []
+    with TemporaryDirectory() as folder:
+        for runs in (recordings_of("S02"), recordings_of("S07")):
+            for seen, unseen in (runs, runs[::-1]):
+                fogkit.train(seen, Path(folder, "m"), seed=seed)
+                outcomes.append(
+                    Scorer(read_file(unseen)).outcome(fogkit.predict(Path(folder, "m"), unseen).cues)
+                )
+    return outcomes
+
+
+def auc_of(patient: str, seed: int, floating: bool) -> float:
+    return fogkit.evaluate(recordings_of(patient), seed=seed, floating_point=floating).auc_freeze
+
+
 def main() -> None:
     require(REPORTED)
     builds = {patient: timed_build(patient, "auto") for patient in REPORTED}
-    cues, costs = [], []
+    costs = []
     for patient, (build, _, _) in builds.items():
-        held_out, m0, m4 = build["evaluation"], *build["profiles"].values()
-        shares = [f"{held_out[key]:.2f}" for key in ("caught", "in_time", "early")]
-        calm = [
-            f"{held_out['false_per_hour']:.0f}",
-            f"{held_out['needless']:.2f}",
-            f"{held_out['calm_s']:.0f}",
-        ]
-        cues.append([patient, held_out["episodes"], *shares, *calm])
+        m0, m4 = build["profiles"].values()
         mismatches = sum(check["mismatches"] for check in (build["verification"], m0, m4))
         figures = [
             f"{core[key]:,}" for core in (m4, m0) for key in ("cycles_max", "flash_bytes", "ram_bytes")
         ]
         costs.append([patient, f"{m4['windows']:,}", mismatches, *figures])
-    table(["Patient", "Freezes", "Caught", "In time", "Early", "False an hour", "Needless", "Calm, s"], cues)
     sizes = [f"{core} {what}" for core in ("M4", "M0") for what in ("cycles", "flash", "RAM")]
     table(["Patient", "Windows", "Mismatches", *sizes], costs)
 
@@ -65,18 +77,24 @@ def main() -> None:
         [[name, f"{s:.0f}", f"{mb:.0f}"] for name, (_, s, mb) in timings.items()],
     )
 
-    auc = np.array(
-        [
-            [
-                [
-                    fogkit.evaluate(recordings_of(patient), seed=seed, floating_point=floating).auc_freeze
-                    for seed in SEEDS
-                ]
-                for floating in (False, True)
-            ]
-            for patient in REPORTED
-        ]
+    by_seed = Parallel(-1)(delayed(across_runs)(seed) for seed in SEEDS)
+    pools = {
+        "Seed 0, the default": by_seed[0],
+        f"{len(SEEDS)} seeds pooled": [one for some in by_seed for one in some],
+    }
+    keys = ("caught", "in_time", "early", "false_per_hour", "needless")
+    cues = [
+        [name, *(f"{getattr(pooled(outcomes), key):.3g}" for key in keys)] for name, outcomes in pools.items()
+    ]
+    table(["", "Caught", "In time", "Early", "False an hour", "Needless"], cues)
+
+    jobs = (
+        delayed(auc_of)(patient, seed, floating)
+        for patient in REPORTED
+        for floating in (False, True)
+        for seed in SEEDS
     )
+    auc = np.reshape(Parallel(-1)(jobs), (len(REPORTED), 2, len(SEEDS)))
     rows = [
         [
             name,

@@ -62,6 +62,8 @@ def compare_forests(model: Model, table: Ints, target: str) -> dict[str, dict[st
         )
         figures, (classes,) = run(image, target, [table])
         disagreeing = int(np.count_nonzero(classes[:, 0] != expected))
+        if disagreeing > len(table) / 4:
+            raise SystemExit(f"{name} gives another class in {disagreeing} of {len(table)} windows.")
         rows[name] = asdict(figures) | {
             "bytes_per_node": round(figures.flash_bytes / nodes, 2),
             "disagreeing": disagreeing,
