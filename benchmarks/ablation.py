@@ -29,7 +29,7 @@ SETTINGS: dict[str, dict[str, Any]] = {
     "--cohort": {"borrow": True},
     "--preset paper --label-rule last": {"preset": "paper", "label_rule": "last"},
 }
-SEEDS = range(3)
+SEEDS = range(2)
 
 
 def sweep(patient: str, group: Sequence[str], seed: int, borrow: bool = False, **setting: Any) -> Floats:

@@ -69,7 +69,7 @@ class Options:
     target: Literal["cortex-m0", "cortex-m4"] = "cortex-m4"
     max_false_per_hour: Annotated[float, Field(ge=0)] | None = None
     tune: Annotated[int, Field(ge=0, le=10_000)] = 0
-    threshold: Annotated[float, Field(gt=0, le=1)] = 0.78
+    threshold: Annotated[float, Field(gt=0, le=1)] = 0.77
     confirm: Annotated[int, Field(ge=1, le=limits.MAX_POLICY_WINDOWS)] = 1
     hold_s: _Seconds = 1.5
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0

@@ -16,8 +16,9 @@ from trainer.training.dataset import Dataset
 from trainer.training.examples import gather
 from trainer.training.options import Options
 
-# With their contexts, this many still fit the forest's 16-bit words.
-_MOST_FEATURES = 40
+# More than the usual number has not caught more freezes, and costs battery; so it takes a cycle budget
+# to go on. With their contexts, the most still fit the forest's 16-bit words.
+_USUAL_FEATURES, _MOST_FEATURES = 14, 40
 _RANKING_TREES, _RANKING_DEPTH, _RANKING_LEAF = 60, 8, 3
 # Drawn by weight, so that the classes are balanced and long recordings rank in bounded time.
 _RANKING_WINDOWS = 3000
@@ -98,7 +99,7 @@ def _best_within_budget(
     # The gate needs all three axes, which a tight budget does better without.
     chosen = chosen if share(chosen)[0] <= _GATE_SHARE and (share(chosen) <= room).all() else []
     left = [index for index in range(len(families)) if index not in chosen]
-    while len(chosen) < _MOST_FEATURES:
+    while len(chosen) < (_MOST_FEATURES if options.max_cycles else _USUAL_FEATURES):
         now, shares = share(chosen), {index: share([*chosen, index]) for index in left}
         left = [index for index in left if (shares[index] <= room).all()]
         if not left:
