@@ -33,7 +33,7 @@ SEEDS = range(2)
 
 
 def sweep(patient: str, group: Sequence[str], seed: int, borrow: bool = False, **setting: Any) -> Floats:
-    """Per threshold: episodes, those caught, in time and early; false cues, hours; needless and calm seconds."""
+    """Per threshold: episodes, caught, in time, early; false cues, hours; needless and calm seconds."""
     logging.disable()
     lenders = (*GROUPS["S02, S07"], *GROUPS["S03, S08"]) if len(group) == 2 else group
     others = [read_recordings(recordings_of(name)) for name in lenders if borrow and name != patient]

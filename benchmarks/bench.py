@@ -31,12 +31,14 @@ CORES = ("cortex-m4", "cortex-m0")
 PEERS = {"cmsis-emlearn": "f32", "cmsis-q15-emlearn": "q15"}
 # Table 4 of Elbatanouny et al., where x, y and z are forward, vertical and lateral.
 LISTS = {
-    "Patient 1": "magnitude.peak_to_peak magnitude.std magnitude.icv vertical.peak_frequency magnitude.variance "
-    "vertical.max vertical.dominant_frequency vertical.peak_psd magnitude.max vertical.min",
-    "Patients 2 and 3": "magnitude.kurtosis lateral.max magnitude.skewness vertical.dominant_frequency lateral.icv "
-    "lateral.peak_frequency forward.zcr lateral.variance forward.dominant_frequency vertical.kurtosis forward.max "
-    "vertical.peak_frequency vertical.min forward.median forward.min vertical.max magnitude.median "
-    "forward.peak_psd forward.mean",
+    "Patient 1": """
+        magnitude.peak_to_peak magnitude.std magnitude.icv vertical.peak_frequency magnitude.variance
+        vertical.max vertical.dominant_frequency vertical.peak_psd magnitude.max vertical.min""",
+    "Patients 2 and 3": """
+        magnitude.kurtosis lateral.max magnitude.skewness vertical.dominant_frequency lateral.icv
+        lateral.peak_frequency forward.zcr lateral.variance forward.dominant_frequency vertical.kurtosis
+        forward.max vertical.peak_frequency vertical.min forward.median forward.min vertical.max
+        magnitude.median forward.peak_psd forward.mean""",
 }
 # How many times less than the float32 peer, on the first workload.
 TARGETS = {("cortex-m4", "cycles"): 4, ("cortex-m0", "cycles"): 40}
@@ -86,9 +88,7 @@ def show_goals(results: dict[str, Any], forests: dict[str, Any]) -> None:
         ratio = rows["cmsis-emlearn"][figure] / rows["fogkit"][figure]
         print(f"| {core} {figure} | {ratio:.2f} | {times} | {'met' if ratio >= times else 'MISSED'} |")
     per_node = max(forests[core]["fogkit"]["bytes_per_node"] for core in CORES)
-    print(
-        f"\nThe forest takes {per_node} bytes a node with its code; the goal is {MOST_BYTES_PER_NODE} at most."
-    )
+    print(f"\nThe forest takes {per_node} bytes a node with its code; goal: {MOST_BYTES_PER_NODE}.")
 
 
 def failures(results: dict[str, Any], accepted: dict[str, Any]) -> list[str]:
@@ -142,7 +142,8 @@ def main() -> None:
 
     compiler = chip_compiler(CORES[0]).name
     print(
-        f"Means per window on S02R01, emulated; cycles are estimates. {compiler}. The peers have no M4 intrinsics."
+        f"Means per window on S02R01, emulated; cycles are estimates. {compiler}. "
+        "The peers have no M4 intrinsics."
     )
     for workload, cores in results.items():
         show(workload, cores)

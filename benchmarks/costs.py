@@ -105,7 +105,7 @@ def main() -> None:
             fitted /= np.quantile(rows @ fitted, 1 - COVERED)
             prices.setdefault(target, {})[name] = dict(zip(units, fitted.round(2).tolist(), strict=True))
             print(
-                f"{target} {name}: estimates are {(rows @ fitted).min():.2f} to {(rows @ fitted).max():.2f} of the profile"
+                f"{target} {name}, estimate over profile:", np.quantile(rows @ fitted, [0, 0.5, 1]).round(2)
             )
     PRICES.write_text(json.dumps(prices, indent=1) + "\n")
 

@@ -30,6 +30,11 @@ def _named(feature: Feature, rate_hz: int) -> NamedFeature:
     return NamedFeature(symbol, f"log code, {unit}" if code == "log" else unit)
 
 
+def _last_slid(kept: range, n: int) -> int:
+    """The whole spectrum comes from the products of its first quarter."""
+    return kept[-1] if kept.start else n // 8
+
+
 class Wiring:
     """Lines of C for the templates."""
 
@@ -88,7 +93,7 @@ class Wiring:
             lines += [
                 "{",
                 f"    {ring_view(self._plan, channel, 'recent', self._detector.step)}",
-                f"    fog_slide({bins}, {kept[0]}, {kept[-1] if kept.start else n // 8}, fog_twiddles_{n}, {n},",
+                f"    fog_slide({bins}, {kept[0]}, {_last_slid(kept, n)}, fog_twiddles_{n}, {n},",
                 f"        {phase}, &recent, {self._block[channel]});",
                 "}",
             ]
@@ -166,7 +171,7 @@ class Wiring:
         """Per window length, the rows of one period and of the run-on."""
         strides: dict[int, int] = {}
         for (_, n), kept in self._plan.spectra.items():
-            strides[n] = max(strides.get(n, 0), kept[-1] if kept.start else n // 8)
+            strides[n] = max(strides.get(n, 0), _last_slid(kept, n))
         tables = {}
         for n, stride in sorted(strides.items()):
             pairs = [

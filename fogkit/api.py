@@ -68,7 +68,7 @@ def cohort(
     scheduler: str | None = None,
     **options: Any,
 ) -> cohorts.Cohort:
-    """Train and evaluate each patient under `folder`, taking up where an earlier run into `output` stopped."""
+    """Train and evaluate each patient under `folder`, resuming any earlier run into `output`."""
     if jobs == 0:
         raise FogkitError("--jobs cannot be 0. Give the number of patients to work on at once.")
     return cohorts.run(Path(folder), Path(output), make_recipe(**options), jobs, scheduler)

@@ -55,7 +55,7 @@ def votes(detector: Detector, table: Ints) -> Ints:
 
 
 def check_peer(detector: Detector, kind: str, streams: list[Ints], results: list[Ints]) -> None:
-    """Its features against SciPy's, with the same padding; its class against the votes on its own features."""
+    """Its features against SciPy's, padded alike; its class against the votes on its own features."""
     near, n, rate_hz = [], detector.longest_window, detector.rate_hz
     for samples, rows in zip(streams, results, strict=True):
         if not np.array_equal(rows[:, -1], votes(detector, rows[:, :-1])):

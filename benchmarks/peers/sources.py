@@ -29,7 +29,8 @@ def cmsis_folder(cache: Path) -> Path:
             [sys.executable, "-m", "pip", "download", "--quiet", "--dest", cache, *wanted], check=True
         )
         with tarfile.open(cache / f"{CMSIS}.tar.gz") as archive:
-            archive.extractall(cache, filter="data")
+            archive.extraction_filter = getattr(tarfile, "data_filter", None)  # From Python 3.11.4.
+            archive.extractall(cache)
     return cache / CMSIS
 
 

@@ -48,7 +48,7 @@ def training_options(command: _Command) -> _Command:
         _flag("--without", kind=_CommaList(click.STRING), metavar="LEVER,...",
               says="Switch off context, extra-trees, augmentation, gate, vigilance, diversity, "
                    "light-pre-freeze or posture-blindness."),
-        _flag("--cohort", kind=click.Path(), metavar="DIR", says="Also learn from the other patients in DIR."),
+        _flag("--cohort", kind=click.Path(), metavar="DIR", says="Also learn from the patients in DIR."),
         _flag("--trees", kind=int, metavar="N", says="Trees in the forest.  [32]"),
         _flag("--depth", kind=int, metavar="N", says="Greatest depth of a tree.  [what the flash allows]"),
         _flag("--min-leaf", kind=int, metavar="N", says="Fewest windows in a leaf.  [5]"),

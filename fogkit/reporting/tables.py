@@ -60,11 +60,11 @@ def _interval(result: Evaluation, name: str, form: str) -> str:
 
 def lead_time(result: Evaluation) -> str:
     left_over = round(result.caught * result.episodes) - len(result.lead_s)
-    others = f" In {left_over} more, a cue was already sounding." * bool(left_over)
+    others = f" In {left_over} of the freezes, a cue was already sounding." * bool(left_over)
     if not result.lead_s:
         return "No freeze had a cue of its own." + others
     figures = ", ".join(f"{lead:+.1f}" for lead in np.quantile(result.lead_s, [0, 0.25, 0.5, 0.75, 1]))
-    return f"Lead time in {len(result.lead_s)} freezes (least, quartiles, most; minus is late): {figures} s.{others}"
+    return f"Lead time, least to most by quartiles (minus is late): {figures} s.{others}"
 
 
 def class_rows(result: Evaluation) -> Rows:
@@ -78,7 +78,10 @@ def class_rows(result: Evaluation) -> Rows:
 
 
 SCORE_HEADINGS = ("Caught", "In time", "Early", "False an hour", "Calm time cued")
-TRADE_OFF_NOTE = "A threshold picked from these rows will do worse than its row. --max-false-per-hour picks one inside the folds."
+TRADE_OFF_NOTE = (
+    "A threshold picked from these rows will do worse than its row. "
+    "--max-false-per-hour picks one inside the folds."
+)
 
 
 def score_cells(scores: Any) -> tuple[str, ...]:

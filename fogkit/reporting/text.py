@@ -112,8 +112,9 @@ def _verification(result: Verification) -> str:
 @as_text.register
 def _backend(result: BackendVerification) -> str:
     by_design = (
-        f"\nBy design, {result.forest}'s scores differ from the native forest's in {result.windows_off_by_design:,} "
-        f"windows, by {result.largest_score_difference} at most, and its cue in {result.cues_off_by_design:,}."
+        f"\nBy design, {result.forest}'s scores differ from the native forest's in "
+        f"{result.windows_off_by_design:,} windows, by {result.largest_score_difference} at most, "
+        f"and its cue in {result.cues_off_by_design:,}."
     )
     return _verification(result) + by_design * (result.forest != "native")
 

@@ -33,7 +33,7 @@ class Evaluation(CueScores):
     """Held-out results for one patient."""
 
     lead_s: tuple[float, ...]
-    """For each freeze caught by a cue of its own, in rising order. Negative if the cue came after the onset."""
+    """For each freeze caught by a cue of its own, in rising order. Negative if that came late."""
     classes: dict[str, dict[str, float]]
     confusion: dict[str, dict[str, int]]
     """Windows by annotated class, then by the class with the highest score."""

@@ -68,7 +68,7 @@ class Lowpass:
         return np.array(outputs).T
 
     def _mend(self, drives: Ints, y: Ints, guess_holds: bool) -> None:
-        """Runs on from the true outputs that `y` begins with. Once three in a row are as guessed, so are the rest."""
+        """Runs on from the true start of `y`. Once three in a row are as guessed, so are the rest."""
         (a1, a2, a3), shift = self.feedback, self.shift
         y3, y2, y1 = y[:ORDER].tolist()
         for start in range(0, len(drives), _STRIDE):

@@ -78,7 +78,7 @@ def work(
         cycles.update({"crossing sample": n * ("crossings" in terms), "block read": len(terms) * n // step})
         flash["term"] += len(terms)
         ram["cut"] += quartiles * (n // step + 1)
-    for (_, n), bins in needs.spectra.items():
+    for bins in needs.spectra.values():
         whole = "whole" if bins.start == 0 else "band"
         cycles.update(
             {f"{whole} product": len(bins) * step, f"{whole} bin": len(bins), "change sample": step}

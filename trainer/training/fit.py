@@ -34,7 +34,7 @@ class Fitted:
     gate: Gate | None
 
     def judge(self, dataset: Dataset, rows: Ints) -> tuple[Array, Mask]:
-        """Class probabilities, from the chip's integers or scikit-learn's floats; and where a cue may start."""
+        """Class probabilities, the chip's or for floats scikit-learn's; and where a cue may start."""
         table = dataset.columns(self.features, rows)
         if dataset.exact:
             probabilities = class_scores(from_sklearn(self.forest), table) / (LEAF_TOTAL * len(self.forest))

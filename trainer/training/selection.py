@@ -115,6 +115,7 @@ def _best_within_budget(
         )
         raise FogkitError(
             f"No model fits this budget: one feature and the forest take about {least.cycles:,} cycles, "
-            f"{least.flash_bytes:,} bytes of flash and {least.ram_bytes:,} of RAM. Raise --max-cycles, --max-flash or --max-ram."
+            f"{least.flash_bytes:,} bytes of flash and {least.ram_bytes:,} of RAM. "
+            "Raise --max-cycles, --max-flash or --max-ram."
         )
     return tuple(feature for index in chosen for feature in families[index])
