@@ -131,6 +131,7 @@ def test_the_freeze_index_detector_finds_a_tremor_and_a_model_blind_to_it_is_sai
     ).evaluation
     assert (result.baseline.caught, result.beats_baseline) == (1, False)
     assert any("does not beat" in caution for caution in result.cautions)
+    assert result.intervals["needless"][0] <= result.needless <= result.intervals["needless"][1]
     low, high = result.intervals["walking_recall"]
     assert low < result.classes["walking"]["recall"] < high
 

@@ -78,9 +78,9 @@ class Scorer:
     def _rows(self, start_s: Floats, end_s: Floats) -> tuple[Ints, Ints]:
         return np.searchsorted(self._time_s, start_s), np.searchsorted(self._time_s, end_s, side="right")
 
-    def is_calm(self, time_s: Floats) -> Mask:
-        row = np.minimum(np.searchsorted(self._time_s, time_s), len(self._time_s) - 1)
-        return self._calm_before[row + 1] > self._calm_before[row]
+    def calm_rows_between(self, time_s: Floats) -> Ints:
+        """From each of these times to the next."""
+        return np.diff(self._calm_before[np.searchsorted(self._time_s, time_s)])
 
     def outcome(self, cues: Sequence[Cue]) -> Outcome:
         """The cues are in order, and do not overlap."""

@@ -89,7 +89,10 @@ def held_out(dataset: Dataset) -> HeldOut:
     matrix = confusion_matrix(labels, predicted, labels=range(len(CLASSES)))
     figures = class_figures(matrix)
     calm = np.concatenate(
-        [scope.scorers[part.recording].is_calm(dataset.time_s[rows]) for part, rows in dataset.by_segment()]
+        [
+            scope.scorers[part.recording].calm_rows_between(np.append(dataset.time_s[rows], part.time_s[-1]))
+            for part, rows in dataset.by_segment()
+        ]
     )
     auc = float(roc_auc_score(labels == FREEZE, probabilities[:, FREEZE]))
     curve = zip(trade_off(scope, options, probabilities, armed), THRESHOLDS, strict=True)

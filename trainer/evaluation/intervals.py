@@ -36,8 +36,11 @@ def class_figures(confusion: Array) -> dict[str, Floats]:
     }
 
 
-def window_intervals(labels: Ints, predicted: Ints, calm: Mask, sounding: Mask) -> dict[str, Interval]:
-    """By resampling whole stretches, each an episode with the time around it."""
+def window_intervals(labels: Ints, predicted: Ints, calm: Ints, sounding: Mask) -> dict[str, Interval]:
+    """By resampling whole stretches, each an episode with the time around it.
+
+    `calm` is how many calm rows lie between each window and the next.
+    """
     stretch = episode_groups(labels == FREEZE, len(labels))
     count = int(stretch.max()) + 1
     draws = np.random.default_rng(0).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
@@ -48,9 +51,9 @@ def window_intervals(labels: Ints, predicted: Ints, calm: Mask, sounding: Mask) 
         for figure, values in class_figures(np.tensordot(draws, confusion, 1)).items()
         for index, name in enumerate(CLASSES)
     }
-    calm_windows, cued = (draws @ np.bincount(stretch, flags) for flags in (calm, calm & sounding))
-    if calm_windows.any():
-        figures["needless"] = cued[calm_windows > 0] / calm_windows[calm_windows > 0]
+    calm_rows, cued = (draws @ np.bincount(stretch, flags) for flags in (calm, calm * sounding))
+    if calm_rows.any():
+        figures["needless"] = cued[calm_rows > 0] / calm_rows[calm_rows > 0]
     return {
         name: (float(np.quantile(values, 0.025)), float(np.quantile(values, 0.975)))
         for name, values in figures.items()
