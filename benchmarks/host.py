@@ -13,7 +13,7 @@ from codegen.generate import generate
 from hostsim.compare import compare
 from hostsim.host import on_host
 from trainer.model.file import load
-from trainer.recordings.formats import read_file
+from trainer.recordings.reader import read_file
 from trainer.recordings.simulated import simulate
 
 HOURS = (1, 3, 10)

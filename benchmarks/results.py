@@ -15,7 +15,7 @@ from joblib import Parallel, delayed
 import fogkit
 from benchmarks.data import REPORTED, recordings_of, require
 from trainer.evaluation.episodes import Outcome, Scorer, pooled
-from trainer.recordings.formats import read_file
+from trainer.recordings.reader import read_file
 
 SEEDS = range(6)
 

@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 import fogkit
 from benchmarks.data import recordings_of, require
 from firmware.boards import BOARDS
-from trainer.recordings.formats import read_file
+from trainer.recordings.reader import read_file
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from trainer.errors import FogkitError
 
 if TYPE_CHECKING:
-    from fogkit import device
+    from fogkit import data, device
     from fogkit.api import (
         build,
         cohort,
@@ -29,6 +29,7 @@ __all__ = [
     "FogkitError",
     "build",
     "cohort",
+    "data",
     "demo",
     "device",
     "evaluate",
@@ -49,8 +50,8 @@ def __getattr__(name: str) -> Any:
     """Loads the steps on first use, so that `fogkit --help` does not wait for SciPy."""
     if name not in __all__:
         raise AttributeError(f"module 'fogkit' has no attribute {name!r}")
-    if name == "device":
-        return import_module("fogkit.device")
+    if name in ("data", "device"):
+        return import_module(f"fogkit.{name}")
     return getattr(
         import_module("fogkit.hardware" if name in ("firmware", "flash", "simulate") else "fogkit.api"), name
     )

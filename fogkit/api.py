@@ -7,9 +7,10 @@ from typing import Any
 from codegen.generate import DEFAULT_PREFIX, generate, read_sources
 from codegen.packages import package
 from fogkit import building, cohorts, sweeping
-from fogkit.inputs import PathLike, Recordings, load_model, read, read_segments
+from fogkit.inputs import PathLike, Recordings, load_model, paths_of, read, read_segments, segments_for
 from fogkit.outputs import check_writable, write_all
 from fogkit.ownership import sealed
+from fogkit.reporting import signal_plot
 from fogkit.results import Build, Export, ModelSummary, Prediction, summarise
 from fogkit.training import make_recipe, train_checked
 from hostsim import profiling, verification
@@ -17,19 +18,35 @@ from trainer.errors import FogkitError
 from trainer.evaluation.held_out import Evaluation, held_out
 from trainer.model import file as model_file
 from trainer.recordings import inspection
+from trainer.recordings.elan import cues_as_eaf
+from trainer.recordings.options import make_reading
+from trainer.recordings.reader import AnnotationFileError, read_file
 from trainer.recordings.simulated import simulate
 
 log = logging.getLogger("fogkit")
 
 
-def inspect(recordings: Recordings) -> inspection.Inspection:
-    """What is read from these files or folders, and what is assumed."""
-    return inspection.inspect(read(recordings))
+def inspect(recordings: Recordings, *, plot: PathLike | None = None, **reading: Any) -> inspection.Inspection:
+    """What is read from recordings or annotation files, and what is assumed; drawn in the file `plot`."""
+    flags, paths = make_reading(**reading), paths_of(recordings)
+    if plot is not None:
+        signal_plot.check_format(Path(plot))
+        check_writable([Path(plot)])
+    found, annotations = [] if paths else read(paths, flags), []
+    for path in paths:
+        try:
+            found += read(path, flags)
+        except AnnotationFileError as error:
+            annotations.append(inspection.summarise_annotations(error.source, flags))
+    if plot is not None:
+        write_all({Path(plot): signal_plot.plot(found, Path(plot))})
+    return inspection.inspect(found, annotations)
 
 
 def build(recordings: Recordings, output: PathLike, *, prefix: str = DEFAULT_PREFIX, **options: Any) -> Build:
     """Train, evaluate, verify and profile; then write model.json, c/ and report.html in `output`."""
-    return building.build(lambda: read(recordings), Path(output), make_recipe(**options), prefix)
+    recipe = make_recipe(**options)
+    return building.build(lambda: read(recordings, recipe.reading), Path(output), recipe, prefix)
 
 
 def demo(output: PathLike = "fogkit-demo") -> Build:
@@ -43,7 +60,7 @@ def train(recordings: Recordings, output: PathLike, **options: Any) -> ModelSumm
     """Fit one patient's model on all of the recordings, and write it to the file `output`."""
     recipe = make_recipe(**options)
     check_writable([Path(output)])
-    model, _ = train_checked(recipe.dataset(read(recordings)))
+    model, _ = train_checked(recipe.dataset(read(recordings, recipe.reading)))
     write_all({Path(output): model_file.to_text(model)})
     return summarise(model)
 
@@ -51,13 +68,13 @@ def train(recordings: Recordings, output: PathLike, **options: Any) -> ModelSumm
 def evaluate(recordings: Recordings, *, floating_point: bool = False, **options: Any) -> Evaluation:
     """Held-out results for one patient, in the chip's integers or, to compare, in floating point."""
     recipe = make_recipe(**options)
-    return held_out(recipe.dataset(read(recordings), exact=not floating_point)).evaluation
+    return held_out(recipe.dataset(read(recordings, recipe.reading), exact=not floating_point)).evaluation
 
 
 def sweep(recordings: Recordings, **options: Any) -> sweeping.Sweep:
     """Held-out results and measured cost, for more and more features and for more and more cycles."""
     recipe = make_recipe(**options)
-    return sweeping.sweep(recipe.dataset(read(recordings)))
+    return sweeping.sweep(recipe.dataset(read(recordings, recipe.reading)))
 
 
 def cohort(
@@ -99,30 +116,39 @@ def verify(
     c_dir: PathLike | None = None,
     prefix: str = DEFAULT_PREFIX,
     forest: str = "native",
+    **reading: Any,
 ) -> verification.BackendVerification:
     """Compare the C (fresh, or from `c_dir`) with Python. The result's `check()` raises if they differ."""
     loaded = load_model(model)
     sources = generate(loaded, prefix, forest) if c_dir is None else read_sources(Path(c_dir), prefix)
-    return verification.verify_backend(loaded, sources, read_segments(loaded, recordings), forest)
+    segments = read_segments(loaded, recordings, make_reading(**reading))
+    return verification.verify_backend(loaded, sources, segments, forest)
 
 
-def profile(model: PathLike, recordings: Recordings, *, target: str = "cortex-m4") -> profiling.Profile:
+def profile(
+    model: PathLike, recordings: Recordings, *, target: str = "cortex-m4", **reading: Any
+) -> profiling.Profile:
     """The model's cost on an emulated core. The result's `check()` raises if that core's outputs differ."""
     loaded = load_model(model)
-    return profiling.profile(loaded, read_segments(loaded, recordings), target)
+    return profiling.profile(loaded, read_segments(loaded, recordings, make_reading(**reading)), target)
 
 
-def predict(model: PathLike, recording: PathLike, *, cues: PathLike | None = None) -> Prediction:
-    """Run the C over one recording, and write its cues to the CSV file `cues` if that is given."""
+def predict(
+    model: PathLike, recording: PathLike, *, cues: PathLike | None = None, **reading: Any
+) -> Prediction:
+    """Run the C over one recording, and write its cues to `cues`: as CSV, or for ELAN if it ends in .eaf."""
     loaded = load_model(model)
     check_writable([] if cues is None else [Path(cues)])
-    only, *others = read(recording)
-    if others:
-        raise FogkitError(f"{recording} holds several recordings, each with its own clock. Name one of them.")
+    only = read_file(Path(recording), make_reading(**reading))
     if only.sha256 in {source.sha256 for source in loaded.provenance.inputs}:
         log.warning("The model was trained on %s, so these cues look better than new ones will.", only.name)
-    found = tuple(verification.predict(loaded, loaded.detector.segments(only)))
-    if cues is not None:
+    found = tuple(verification.predict(loaded, segments_for(loaded, only)))
+    if cues is not None and Path(cues).suffix.lower() == ".eaf":
+        spans = [(cue.start_s - only.video_start_s, cue.end_s - only.video_start_s) for cue in found]
+        if early := sum(end <= 0 for _, end in spans):
+            log.warning("%d cues end before the video begins, and are not in %s.", early, cues)
+        write_all({Path(cues): cues_as_eaf([(max(a, 0), b) for a, b in spans if b > 0], loaded.hash)})
+    elif cues is not None:
         text = "start_s,end_s\n" + "".join(f"{cue.start_s!r},{cue.end_s!r}\n" for cue in found)
         write_all({Path(cues): text})
     return Prediction(found)

@@ -19,6 +19,7 @@ from fogkit.training import Recipe, train_checked
 from trainer.errors import FogkitError
 from trainer.evaluation.held_out import held_out
 from trainer.model.file import load, to_text
+from trainer.recordings.options import FILE_NAME, Reading, for_file
 from trainer.recordings.patients import Patient, find_patients
 
 log = logging.getLogger("fogkit")
@@ -58,6 +59,8 @@ _Assessed = tuple[Patient, Row | None, str | None]
 def run(folder: Path, output: Path, recipe: Recipe, jobs: int, scheduler: str | None) -> Cohort:
     if folder.resolve().is_relative_to(output.resolve()):
         raise FogkitError(f"{output} holds the recordings themselves. Give -o another folder.")
+    if (place := recipe.reading.annotations) and not place.is_dir():
+        raise FogkitError(f"--annotations {place} is not a folder. Give one with a file for each recording.")
     patients, table = find_patients(folder, skip=output), output / "cohort.csv"
     keys = {patient: _key(patient, recipe) for patient in patients}
     rows = {patient: row for patient in patients if (row := _resumed(output / patient.name, keys[patient]))}
@@ -118,7 +121,9 @@ def _on_dask(patients: list[Patient], recipe: Recipe, scheduler: str) -> Generat
             f"Cannot reach a Dask scheduler at {scheduler} ({error}). Check the address."
         ) from None
     with client:
-        recipe = replace(recipe, cohort=recipe.cohort and recipe.cohort.absolute())
+        place = recipe.reading.annotations
+        reading = replace(recipe.reading, annotations=place and place.absolute())
+        recipe = replace(recipe, cohort=recipe.cohort and recipe.cohort.absolute(), reading=reading)
         located = {replace(one, files=tuple(path.absolute() for path in one.files)): one for one in patients}
         futures = [client.submit(_assess, patient, recipe, pure=False) for patient in located]
         try:
@@ -135,7 +140,7 @@ def _assess(patient: Patient, recipe: Recipe) -> _Assessed:
     quiet, episodes = log.level, None
     log.setLevel(logging.ERROR)
     try:
-        if not (recordings := patient.read()):
+        if not (recordings := patient.read(recipe.reading)):
             return patient, None, None
         episodes = sum(len(recording.episodes) for recording in recordings)
         model, dataset = train_checked(recipe.dataset(recordings))
@@ -154,15 +159,26 @@ def _assess(patient: Patient, recipe: Recipe) -> _Assessed:
 
 def _key(patient: Patient, recipe: Recipe) -> str:
     """Changes with the patient's files, those borrowed from, the options, or fogkit."""
-    digest = hashlib.sha256(repr((recipe.options, version("fogkit"))).encode())
+    digest = hashlib.sha256(repr((recipe.options, recipe.reading, version("fogkit"))).encode())
     lenders = find_patients(recipe.cohort) if recipe.cohort else []
-    for path in (path for one in (patient, *lenders) for path in one.files):
+    files = [path for one in (patient, *lenders) for path in one.files]
+    for path in dict.fromkeys(needed for file in files for needed in _read_with(file, recipe.reading)):
         try:
             with path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
         except OSError:
             digest.update(b"unreadable")
     return digest.hexdigest()
+
+
+def _read_with(file: Path, flags: Reading) -> list[Path]:
+    """A recording, its options file, and the files that may hold its annotations."""
+    try:
+        place = for_file(file, flags).annotations
+    except FogkitError:
+        place = None
+    theirs = [] if place is None else sorted(place.glob("*")) if place.is_dir() else [place]
+    return [file, file.with_name(FILE_NAME), *filter(Path.is_file, theirs)]
 
 
 def _resumed(place: Path, key: str) -> Row | None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from fogkit.inputs import PathLike, Recordings, load_model, read_segments
 from fogkit.link import download as downloading
@@ -14,6 +15,7 @@ from fogkit.link import state
 from fogkit.link.connection import Command, Connection, connect
 from fogkit.link.ports import find_port
 from trainer.errors import FogkitError
+from trainer.recordings.options import make_reading
 
 __all__ = ["download", "erase", "info", "monitor", "record", "replay"]
 
@@ -59,10 +61,12 @@ def info(*, port: str | None = None) -> Info:
         return _info(connection)
 
 
-def replay(model: PathLike, recordings: Recordings, *, port: str | None = None) -> replaying.Replay:
+def replay(
+    model: PathLike, recordings: Recordings, *, port: str | None = None, **reading: Any
+) -> replaying.Replay:
     """Stream recordings through the sensor's model. The result's `check()` raises if any window differs."""
     loaded = load_model(model)
-    segments = read_segments(loaded, recordings)
+    segments = read_segments(loaded, recordings, make_reading(**reading))
     with _connect(port) as connection:
         log.info("Streaming %d samples through the sensor", sum(len(part.samples) for part in segments))
         return replaying.replay(connection, loaded, segments)

@@ -22,6 +22,7 @@ from hostsim.board.server import VirtualSensor
 from hostsim.board.wearer import Wearer
 from trainer.errors import FogkitError
 from trainer.recordings import simulated
+from trainer.recordings.options import take_reading
 
 log = logging.getLogger("fogkit")
 
@@ -97,9 +98,10 @@ def simulate(
     """A virtual micro:bit v2 with the real firmware, for as long as the `with` block lasts."""
     if not (0 < speed <= 1000 and 0 <= port <= 65535):
         raise FogkitError("--speed must be above 0 and at most 1000, and --port from 0 to 65535.")
+    flags = take_reading(settings)
     chosen = make_settings(**settings)
     loaded = None if model is None else load_model(model)
-    wearer = Wearer(simulated.simulate(3, 600) if recording is None else read(recording)[0])
+    wearer = Wearer(simulated.simulate(3, 600) if recording is None else read(recording, flags)[0])
     log.info("Building the firmware with PlatformIO")
     with project(loaded, BOARDS["microbit-v2"], chosen) as workspace:
         _, hex_text = workspace.build()

@@ -5,7 +5,10 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+
 from trainer.model import file as model_file
+from trainer.recordings.options import Reading
 from trainer.recordings.reader import read_recordings
 from trainer.recordings.recording import Recording
 from trainer.recordings.segments import Segment
@@ -14,11 +17,16 @@ log = logging.getLogger("fogkit")
 
 PathLike = str | os.PathLike[str]
 Recordings = PathLike | Iterable[PathLike]
+# Further than a leg swings on average.
+_TURNED_DEGREES = 45
 
 
-def read(recordings: Recordings) -> list[Recording]:
-    paths = [recordings] if isinstance(recordings, str | os.PathLike) else recordings
-    return read_recordings(map(Path, paths))
+def paths_of(recordings: Recordings) -> list[Path]:
+    return list(map(Path, [recordings] if isinstance(recordings, str | os.PathLike) else recordings))
+
+
+def read(recordings: Recordings, flags: Reading) -> list[Recording]:
+    return read_recordings(paths_of(recordings), flags)
 
 
 def load_model(path: PathLike) -> model_file.Model:
@@ -28,5 +36,19 @@ def load_model(path: PathLike) -> model_file.Model:
     return model
 
 
-def read_segments(model: model_file.Model, recordings: Recordings) -> list[Segment]:
-    return [segment for recording in read(recordings) for segment in model.detector.segments(recording)]
+def read_segments(model: model_file.Model, recordings: Recordings, flags: Reading) -> list[Segment]:
+    return [segment for recording in read(recordings, flags) for segment in segments_for(model, recording)]
+
+
+def segments_for(model: model_file.Model, recording: Recording) -> list[Segment]:
+    """With a warning if the sensor sat otherwise than in training."""
+    now, trained = recording.gravity_mg, np.array(model.provenance.gravity_mg, float)
+    if np.linalg.norm(now - trained) > 2000 * np.sin(np.radians(_TURNED_DEGREES / 2)):
+        log.warning(
+            "%s has another orientation than the model was trained in: gravity (forward, vertical, lateral) "
+            "is %s mg, and was %s. Cues will be unreliable. Reorder or flip the axes with --columns.",
+            recording.name,
+            tuple(map(round, now.tolist())),
+            model.provenance.gravity_mg,
+        )
+    return model.detector.segments(recording)

@@ -15,7 +15,9 @@ from hostsim.profiling import Profile, profile
 from trainer.errors import FogkitError
 from trainer.evaluation.calibration import calibrate
 from trainer.model.file import Model
+from trainer.recordings.options import Reading, take_reading
 from trainer.recordings.patients import find_patients
+from trainer.recordings.reader import NO_OPTIONS
 from trainer.recordings.recording import Recording
 from trainer.training import fit
 from trainer.training.budget import budget_of
@@ -36,13 +38,15 @@ _PROFILED_SAMPLES = 1 << 17
 class Recipe:
     options: Options
     cohort: Path | None = None
+    reading: Reading = NO_OPTIONS
 
     def dataset(self, recordings: Sequence[Recording], *, exact: bool = True) -> Dataset:
-        others = _other_patients(self.cohort, recordings) if self.cohort else []
+        others = _other_patients(self.cohort, recordings, self.reading) if self.cohort else []
         return make_dataset(recordings, self.options, exact=exact, others=others)
 
 
 def make_recipe(*, board: str | None = None, cohort: PathLike | None = None, **given: Any) -> Recipe:
+    reading = take_reading(given)
     options = make_options(**given)
     if board:
         found = board_named(board)
@@ -55,10 +59,10 @@ def make_recipe(*, board: str | None = None, cohort: PathLike | None = None, **g
             "max_ram_bytes": found.ram_bytes - _FIRMWARE_RAM,
         }
         options = make_options(**given | {name: given.get(name) or most for name, most in limits.items()})
-    return Recipe(options, None if cohort is None else Path(cohort))
+    return Recipe(options, None if cohort is None else Path(cohort), reading)
 
 
-def _other_patients(folder: Path, own: Sequence[Recording]) -> list[list[Recording]]:
+def _other_patients(folder: Path, own: Sequence[Recording], flags: Reading) -> list[list[Recording]]:
     """All but this patient, who is known by any recording with the same samples."""
 
     def prints(recordings: Sequence[Recording]) -> set[bytes]:
@@ -67,7 +71,7 @@ def _other_patients(folder: Path, own: Sequence[Recording]) -> list[list[Recordi
     mine, others = prints(own), []
     for patient in find_patients(folder):
         try:
-            theirs = patient.read()
+            theirs = patient.read(replace(flags, annotations=None, offset_s=None))
         except FogkitError as error:
             log.warning("Not borrowing from %s: %s", patient.name, error)
             continue

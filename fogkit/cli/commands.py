@@ -15,6 +15,7 @@ from fogkit.cli.console import (
     recordings_argument,
     show,
 )
+from fogkit.cli.reading_options import reading_options
 from fogkit.cli.training_options import training_options
 
 _prefix = click.option(
@@ -43,6 +44,7 @@ def main() -> None:
 @recordings_argument
 @folder_option
 @_prefix
+@reading_options
 @training_options
 @json_option
 def build(as_json: bool, **arguments: Any) -> None:
@@ -60,15 +62,20 @@ def demo(as_json: bool, output: str) -> None:
 
 @main.command()
 @recordings_argument
+@click.option(
+    "--plot", type=PATH, metavar="OUT.png", help="Draw the signal and its freezes: PNG, SVG or PDF."
+)
+@reading_options
 @json_option
-def inspect(as_json: bool, recordings: tuple[str, ...]) -> None:
-    """Show what is read from a recording, and what is assumed."""
-    show(fogkit.inspect(recordings), as_json)
+def inspect(as_json: bool, **arguments: Any) -> None:
+    """Show what is read from a recording or an annotation file, and what is assumed."""
+    show(fogkit.inspect(**arguments), as_json)
 
 
 @main.command()
 @recordings_argument
 @click.option("-o", "--output", required=True, type=PATH, metavar="MODEL", help="The model file to write.")
+@reading_options
 @training_options
 @json_option
 def train(as_json: bool, **arguments: Any) -> None:
@@ -78,6 +85,7 @@ def train(as_json: bool, **arguments: Any) -> None:
 
 @main.command()
 @recordings_argument
+@reading_options
 @training_options
 @click.option(
     "--floating-point", is_flag=True, help="Use floats in place of the chip's integers, to compare."
@@ -90,6 +98,7 @@ def evaluate(as_json: bool, **arguments: Any) -> None:
 
 @main.command()
 @recordings_argument
+@reading_options
 @training_options
 @json_option
 def sweep(as_json: bool, **arguments: Any) -> None:
@@ -104,6 +113,7 @@ def sweep(as_json: bool, **arguments: Any) -> None:
     "--jobs", type=int, default=-1, metavar="N", help="Patients to work on at once.  [one per core]"
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, whose workers must see DIR.")
+@reading_options
 @training_options
 @json_option
 def cohort(as_json: bool, **arguments: Any) -> None:
@@ -135,6 +145,7 @@ def export(as_json: bool, **arguments: Any) -> None:
 @click.option("--c-dir", type=PATH, metavar="DIR", help="Compile and run the C in DIR, not a fresh export.")
 @_prefix
 @_forest
+@reading_options
 @json_option
 def verify(as_json: bool, **arguments: Any) -> None:
     """Compare the C with Python, stage by stage, on every window."""
@@ -149,6 +160,7 @@ def verify(as_json: bool, **arguments: Any) -> None:
 @click.option(
     "--target", type=click.Choice(["cortex-m0", "cortex-m4"]), default="cortex-m4", show_default=True
 )
+@reading_options
 @json_option
 def profile(as_json: bool, **arguments: Any) -> None:
     """Measure a model's cost on an emulated chip."""
@@ -161,12 +173,34 @@ def profile(as_json: bool, **arguments: Any) -> None:
 @model_argument
 @click.argument("recording", metavar="REC", type=PATH)
 @click.option(
-    "--cues", type=PATH, metavar="OUT.csv", help="Write start_s,end_s on the recording's own clock."
+    "--cues",
+    type=PATH,
+    metavar="OUT.csv",
+    help="Write start_s,end_s on the recording's own clock; or OUT.eaf, for ELAN.",
 )
+@reading_options
 @json_option
 def predict(as_json: bool, **arguments: Any) -> None:
     """Run the C over a recording and list its cues."""
     show(fogkit.predict(**arguments), as_json)
+
+
+@main.group()
+def data() -> None:
+    """Get public recordings."""
+
+
+@data.command()
+@click.argument("name", type=click.Choice(["daphnet"]))
+@click.option("--url", metavar="URL", help="A mirror of the archive.")
+@json_option
+def fetch(as_json: bool, **arguments: Any) -> None:
+    """Download a data set into the cache, and print its folder."""
+    result = fogkit.data.fetch(**arguments)
+    if as_json:
+        show(result, as_json)
+    else:
+        click.echo(result.folder)
 
 
 for _command in (

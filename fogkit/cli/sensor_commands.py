@@ -10,6 +10,7 @@ import click
 
 import fogkit
 from fogkit.cli.console import PATH, folder_option, json_option, model_argument, recordings_argument, show
+from fogkit.cli.reading_options import reading_options
 
 _optional_model = click.argument("model", type=PATH, required=False)
 _board = click.option("--board", required=True, type=click.Choice(["microbit-v2", "microbit-v1"]))
@@ -67,6 +68,7 @@ def flash(as_json: bool, **arguments: Any) -> None:
 @click.option("--port", type=int, default=0, metavar="N", help="The TCP port on this computer.  [a free one]")
 @click.option("--speed", type=float, default=1, metavar="X", help="Run up to X times faster than life.  [1]")
 @_settings
+@reading_options
 @json_option
 def simulate(as_json: bool, **arguments: Any) -> None:
     """Run a virtual sensor with the real firmware, until Ctrl-C."""
@@ -93,6 +95,7 @@ def info(as_json: bool, port: str | None) -> None:
 @model_argument
 @recordings_argument
 @_port
+@reading_options
 @json_option
 def replay(as_json: bool, **arguments: Any) -> None:
     """Stream recordings through the chip, and compare every window with Python."""

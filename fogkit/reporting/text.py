@@ -29,13 +29,18 @@ def _inspection(result: Inspection) -> str:
     for file in result.recordings:
         freezes = f"{file.episodes}, {file.frozen_s:.0f} s in all" if file.labelled else "not annotated"
         rows: tables.Rows = [
-            ("Rows", f"{file.samples:,} at {file.rate_hz:g} Hz"),
+            ("Rows", f"{file.samples:,} at {file.rate_hz:g} Hz, from {file.start_s:.13g} s"),
             ("Channels", ", ".join(file.channels)),
             ("Usable", f"{file.duration_s:.0f} s; gap-free stretches: {file.stretches}"),
             ("Freezes", freezes),
             *(("Assumed", assumption) for assumption in file.assumptions),
+            *(("Mended", f"{kind}: {count:,}") for kind, count in file.repairs.items()),
         ]
         lines += [f"{file.name} ({file.format} format)", *aligned(rows)]
+    for marked in result.annotations:
+        rows = [("Freezes", str(marked.episodes)), *(("Assumed", line) for line in marked.assumptions)]
+        rows += [("Freeze", f"{one.start_s:.3f} to {one.end_s:.3f} s") for one in marked.freezes]
+        lines += [f"{marked.name} (annotations)", *aligned(rows)]
     return "\n".join(lines)
 
 

@@ -14,7 +14,7 @@ from fogkit.cli import main
 from tests.builders import write_daphnet
 from trainer.evaluation.episodes import score_cues
 from trainer.model.policy import Cue
-from trainer.recordings.formats import read_file
+from trainer.recordings.reader import read_file
 from trainer.recordings.simulated import simulate
 from trainer.training.options import Options
 

@@ -4,7 +4,7 @@ import fogkit
 from benchmarks.data import REPORTED
 from tests.needs import need_file, need_patient
 from trainer.evaluation.episodes import score_cues
-from trainer.recordings.formats import read_file
+from trainer.recordings.reader import read_file
 
 
 @pytest.mark.parametrize("patient", REPORTED)

@@ -10,7 +10,7 @@ from fogkit.link.download import download
 from hostsim.host import on_host
 from tests.sensor.bench import bench, image
 from trainer.model.file import load
-from trainer.recordings.formats import read_file
+from trainer.recordings.reader import read_file
 
 HERE = Path(__file__).parent
 

@@ -22,7 +22,7 @@ from tests.sensor.bench import bench, image, logged
 from trainer.features.feature import Feature
 from trainer.model.forest import Leaf, Split
 from trainer.model.policy import Policy, cue_spans
-from trainer.recordings.formats import read_file
+from trainer.recordings.reader import read_file
 from trainer.training.dataset import make_dataset
 from trainer.training.fit import train
 from trainer.training.options import make_options

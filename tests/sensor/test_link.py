@@ -20,7 +20,7 @@ from tests.builders import every_kernel, model, recording, signal
 from tests.sensor.bench import bench, image
 from trainer.errors import FogkitError
 from trainer.features.feature import Feature
-from trainer.recordings.formats import read_file
+from trainer.recordings.reader import read_file
 from trainer.recordings.segments import Segment
 
 MODEL = every_kernel()

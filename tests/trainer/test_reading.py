@@ -8,9 +8,8 @@ from hypothesis import strategies as st
 from tests.builders import TURNING_HEADER
 from tests.needs import need_file
 from trainer.errors import FogkitError
-from trainer.recordings.formats import read_file
 from trainer.recordings.inspection import inspect
-from trainer.recordings.reader import read_recordings
+from trainer.recordings.reader import read_file, read_recordings
 
 DAPHNET = "".join(
     f"{ms} {i} 990 -3 7 7 7 8 8 8 {label}\n"
@@ -66,17 +65,17 @@ def test_how_a_file_was_saved_does_not_change_its_samples(tmp_path, text, save):
     ("content", "message"),
     [
         ("", "is empty"),
-        (b"\xd0\xcf\x11\xe0\x00\x00", "does not begin like"),
+        (b"\xd0\xcf\x11\xe0\x00\x00", "damaged or locked workbook"),
         (DAPHNET[:-6], "line 5: found 8 columns"),
         ("\n" + DAPHNET.replace("46 2", "46 x"), "line 4, column 2: 'x' is not a number"),
-        (DAPHNET.replace("46 2", "46 nan"), "line 3, column 2"),
-        (DAPHNET.replace("46 2", "46 1e300"), "line 3: a value"),
-        (DAPHNET.replace("8 2\n", "8 3\n"), "line 3: the annotation is 3"),
-        (DAPHNET.replace("62 3", "46 3"), "line 4: time goes from"),
-        (DAPHNET.replace("990", "9"), "median acceleration"),
+        (DAPHNET.replace("46 2", "46 inf"), "line 3, column 2"),
+        (DAPHNET.replace("46 2", "46 1e300"), "line 3, column 2"),
+        (DAPHNET.replace("8 2\n", "8 3\n"), "labels '3' mean.*--freeze-labels"),
+        (DAPHNET.replace(" 990", " 1,002"), "line 1, column 3: '1,002' is not a number"),
+        (DAPHNET.replace("990", "90"), "gravity was removed.*--units"),
         (DAPHNET.splitlines()[0], "fewer than two rows"),
-        (gzip.compress(DAPHNET.encode())[:-12], "damaged gzip"),
-        (TURNING.replace("ACC SI [g]", "ACC SI [m/s2]"), r"0 columns named 'ACC SI \[g\]'"),
+        (gzip.compress(DAPHNET.encode())[:-12], "damaged archive"),
+        (TURNING.replace("ACC SI [g]", "ACC SI [m/s2]"), "do not fit one sensor"),
         (TURNING.replace("\t0.0", "\t0."), "12.8 samples a second"),
         (TURNING.replace("0.2", "0,2"), "line 2, column 4"),
     ],
@@ -101,7 +100,7 @@ def test_a_folder_gives_its_recordings_and_names_what_it_leaves_out(tmp_path, ca
     for name, text in {"b.txt": DAPHNET, "a.txt": TURNING, "notes.csv": "id;weight\n1;70\n"}.items():
         (tmp_path / name).write_text(text)
     assert [found.format for found in read_recordings([tmp_path])] == ["turning", "daphnet"]
-    assert "notes.csv is left out" in caplog.text
+    assert "Left out" in caplog.text and "notes.csv" in caplog.text
 
 
 def test_a_damaged_recording_in_a_folder_is_an_error(tmp_path):

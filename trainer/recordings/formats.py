@@ -1,149 +1,169 @@
-"""The layouts of the Daphnet and turning data sets and of the sensor's downloads, told apart by content."""
+"""One table to one recording: its columns, clock, units and labels."""
 
-import hashlib
-from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
-from trainer.arrays import Floats
+from trainer.arrays import Floats, Mask
 from trainer.errors import FogkitError
-from trainer.recordings import device
-from trainer.recordings.recording import Recording
-from trainer.recordings.table import Table
-
-_DAPHNET_COLUMNS = 11
-_TURNING_TIME = "Time [s]"
-_TURNING_LABEL = "Freezing event [flag]"
-# In the order of recording.AXES: antero-posterior is forward, superior-inferior is vertical.
-_TURNING_AXES = [
-    f"{sensor} {direction} [{unit}]"
-    for sensor, unit in (("ACC", "g"), ("GYR", "deg/s"))
-    for direction in ("AP", "SI", "ML")
-]
-# Twice the top of the freeze band, and far above any body-worn logger.
-_RATES_HZ = (16, 10_000)
-# A worn accelerometer reads about 1 g most of the time. Far from it, the unit is not the format's.
-_TYPICAL_MG = (300, 3000)
+from trainer.recordings import device, units
+from trainer.recordings.clock import LONGEST_HOLE_S, Clock, make_clock
+from trainer.recordings.columns import Columns, choose_columns
+from trainer.recordings.header import Header, find_header
+from trainer.recordings.headings import Heading
+from trainer.recordings.labels import read_labels
+from trainer.recordings.notes import Notes, listed
+from trainer.recordings.options import Reading
+from trainer.recordings.parsing import Parsed, parse
+from trainer.recordings.recording import AXES, Recording
+from trainer.recordings.sources import Source
+from trainer.recordings.table import Table, open_table
 
 
-class UnknownFormatError(FogkitError):
-    """The file is not a recording at all, as opposed to a damaged one."""
+def read_table(source: Source, reading: Reading, notes: Notes) -> Recording:
+    given = units.given_units(reading.units)
+    table = open_table(source)
+    header = find_header(table)
+    format = _format(table, header)
+    columns = choose_columns(table, header, reading, notes)
+    table = replace(table, width=len(header.headings))
+    parsed = parse(table, columns.time, columns.axes, [*columns.labels, *columns.valid])
+    rows = len(parsed.columns[columns.axes[0]])
+    notes.mended("lines of text", parsed.text_lines)
 
+    clock = _clock(parsed, columns, header, given.get("time"), reading.rate_hz, notes)
+    hole = max(1, round(LONGEST_HOLE_S * clock.rate_hz))
+    frozen, in_experiment = _labels(parsed, columns, header, clock, reading, hole, notes)
+    samples, whole = _samples(parsed, columns, clock, hole, notes)
+    time_s = clock.time_s
+    if not whole.all():
+        time_s, samples, in_experiment = time_s[whole], samples[whole], in_experiment[whole]
+        frozen = None if frozen is None else frozen[whole]
+    if len(time_s) < 2:
+        raise notes.error("fewer than two rows have all their axes. Check --columns, or export it again.")
 
-def read_file(path: Path) -> Recording:
-    table = Table.open(path)
-    if not table.first_row:
-        raise UnknownFormatError(f"{path} is empty. Export the recording again.")
-    if table.has_header and any(cell.upper().startswith("ACC ") for cell in table.first_row):
-        recording = _read_turning(table)
-    elif device.COLUMNS[0] in (cell.casefold() for cell in table.first_row):
-        recording = _read_device(table)
-    elif not table.has_header and len(table.first_row) == _DAPHNET_COLUMNS:
-        recording = _read_daphnet(table)
-    else:
-        raise UnknownFormatError(
-            f"{path} does not begin like a Daphnet file (11 numbers a line, no header) or a turning file "
-            f"(a header with '{_TURNING_TIME}', '{_TURNING_AXES[0]}' and so on). "
-            "Save it as text in one of these layouts."
-        )
-    _check_plausible(recording, table)
-    return recording
-
-
-def _read_daphnet(table: Table) -> Recording:
-    values = table.numbers([0, 1, 2, 3, _DAPHNET_COLUMNS - 1])
-    annotation = _codes(table, values[:, -1], {0: "outside the experiment", 1: "no freeze", 2: "freeze"})
-    return Recording(
-        name=table.name,
-        sha256=_sha256(table.path),
-        format="daphnet",
-        time_s=values[:, 0] / 1000,
-        samples=values[:, 1:4].copy(),
-        in_experiment=annotation > 0,
-        frozen=annotation == 2,
-        assumptions=(
-            "Column 1 is time in ms; columns 2 to 4 are the ankle (forward, vertical, lateral) in mg.",
-            "The thigh and trunk columns are not used.",
-        ),
+    headings = [header.headings[place] for place in columns.axes]
+    stated = None if "acc" in given else _stated(headings[:3], "acc", notes)
+    unit = units.acceleration_unit(
+        samples[:, :3], in_experiment, clock.rate_hz, given.get("acc"), stated, notes
     )
-
-
-def _read_turning(table: Table) -> Recording:
-    recording = _read_named(table, "turning", _TURNING_TIME, _TURNING_AXES, _TURNING_LABEL)
-    recording.samples[:, :3] *= 1000
-    return replace(recording, assumptions=("AP is forward, SI is vertical and ML is lateral.",))
-
-
-def _read_device(table: Table) -> Recording:
-    title = device.TITLE.search(table.first_line)
-    if title and int(title[1]) > device.VERSION:
-        raise FogkitError(
-            f"{table.path}, line 1: this fogkit reads no version {title[1]} recording. Upgrade it."
+    samples[:, :3] *= unit.factor
+    if headings[3:]:
+        rotation = given.get("gyr") or _stated(headings[3:], "gyr", notes)
+        samples[:, 3:] *= (
+            rotation or units.rotation_unit(samples, in_experiment, clock.rate_hz, notes)
+        ).factor
+    recording = Recording(source.name, source.sha256(), format, time_s, samples, in_experiment, frozen)
+    if (down := int(np.abs(recording.gravity_mg).argmax())) != 1 and abs(recording.gravity_mg[down]) > 500:
+        notes.assume(
+            f"Gravity lies along the axis read as {AXES[down].removeprefix('acc_')}. If the wearer was "
+            "upright, reorder the axes with --columns, or wear the cueing sensor turned the same way."
         )
-    axes = device.COLUMNS[
-        : 6 if any(cell.casefold() in device.COLUMNS[3:] for cell in table.first_row) else 3
-    ]
-    return _read_named(
-        table, "simulated" if title and title[2] else "fogkit", device.TIME, axes, device.LABEL
-    )
+    return replace(recording, rows_read=rows)
 
 
-def _read_named(table: Table, format: str, time: str, axes: Sequence[str], label: str) -> Recording:
-    header = [cell.casefold() for cell in table.first_row]
+def _is_daphnet(header: Header) -> bool:
+    sensors = {word for one in header.headings for word in one.sensor}
+    return len([one for one in header.headings if one.text]) == 11 and {"trunk", "thigh"} <= sensors
 
-    def column(name: str) -> int:
-        if (count := header.count(name.casefold())) != 1:
+
+def _format(table: Table, header: Header) -> str:
+    names = {one.text.casefold() for one in header.headings}
+    if device.COLUMNS[0] in names:
+        title = device.TITLE.search(" ".join(cell for row in table.above for cell in row))
+        if title and int(title[1][:9]) > device.VERSION:
             raise FogkitError(
-                f"{table.path}: the header has {count} columns named '{name}'. "
-                "Name exactly one so, with its values in that unit."
+                f"{table.source.name}, line 1: this fogkit reads no version {title[1]} recording. Upgrade it."
             )
-        return header.index(name.casefold())
-
-    labelled = label.casefold() in header
-    values = table.numbers([column(name) for name in (time, *axes, *[label] * labelled)])
-    return Recording(
-        name=table.name,
-        sha256=_sha256(table.path),
-        format=format,
-        time_s=values[:, 0].copy(),
-        samples=values[:, 1 : 1 + len(axes)].copy(),
-        in_experiment=np.ones(len(values), bool),
-        frozen=_codes(table, values[:, -1], {0: "no freeze", 1: "freeze"}) == 1 if labelled else None,
-    )
+        return "simulated" if title and title[2] else "fogkit"
+    if "acc si [g]" in names:
+        return "turning"
+    if _is_daphnet(header):
+        return "daphnet"
+    return "text" if table.source.text is None else "workbook"
 
 
-def _codes(table: Table, values: Floats, meanings: dict[int, str]) -> Floats:
-    if (bad := np.flatnonzero(~np.isin(values, list(meanings)))).size:
-        allowed = ", ".join(f"{code} ({meaning})" for code, meaning in meanings.items())
-        raise table.error_in_row(int(bad[0]), f"the annotation is {values[bad[0]]:g}. Use one of {allowed}.")
-    return values
-
-
-def _check_plausible(recording: Recording, table: Table) -> None:
-    time_s = recording.time_s
-    if (bad := np.flatnonzero(time_s[1:] <= time_s[:-1])).size:
-        row = int(bad[0]) + 1
-        raise table.error_in_row(
-            row,
-            f"time goes from {time_s[row - 1]:.10g} s to {time_s[row]:.10g} s. It must rise: "
-            "remove repeated rows, and keep separate runs in separate files.",
+def _stated(headings: list[Heading], kind: str, notes: Notes) -> units.Unit | None:
+    found = {one.unit for one in headings if one.unit}
+    if len(found) > 1 or any(unit.kind != kind for unit in found):
+        raise notes.error(
+            f"the units of {listed([one.text for one in headings])} do not fit one sensor. "
+            "Give the true one with --units, or other columns with --columns."
         )
-    if not _RATES_HZ[0] < recording.rate_hz <= _RATES_HZ[1]:
-        raise FogkitError(
-            f"{table.path}: the time column gives {recording.rate_hz:.4g} samples a second, and fogkit needs "
-            f"more than {_RATES_HZ[0]} and at most {_RATES_HZ[1]}. Check its unit (Daphnet: ms, turning: s)."
-        )
-    worn = recording.samples[recording.in_experiment, :3]
-    typical_mg = np.median(np.hypot.reduce(worn, axis=1)) if len(worn) else 1000
-    if not _TYPICAL_MG[0] <= typical_mg <= _TYPICAL_MG[1]:
-        raise FogkitError(
-            f"{table.path}: the median acceleration is {typical_mg:.4g} mg, where gravity alone gives 1000. "
-            "Export it with gravity, in the format's unit (Daphnet: mg, turning: g)."
-        )
+    return next(iter(found), None)
 
 
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _clock(
+    parsed: Parsed,
+    columns: Columns,
+    header: Header,
+    unit: units.Unit | None,
+    rate_hz: float | None,
+    notes: Notes,
+) -> Clock:
+    axes = [parsed.columns[place] for place in columns.axes]
+    if columns.time is None:
+        return make_clock(None, axes, None, rate_hz, notes)
+    if parsed.clock == "number":
+        stated = header.headings[columns.time].unit
+        unit = unit or (stated if stated and stated.kind == "time" else None)
+    else:
+        unit = units.TIMES[0]
+        notes.assume(
+            "Time counts from the first day's midnight, and any date is passed over."
+            if parsed.clock == "clock"
+            else "Date-times become Unix seconds; one without a zone is taken as UTC."
+        )
+    return make_clock(parsed.columns.pop(columns.time), axes, unit, rate_hz, notes)
+
+
+def _column(parsed: Parsed, place: int, clock: Clock) -> Floats:
+    """Taken out of `parsed`, so that its memory is freed as the recording grows."""
+    values = parsed.columns.pop(place)
+    return values if clock.rows is None else values[clock.rows]
+
+
+def _labels(
+    parsed: Parsed, columns: Columns, header: Header, clock: Clock, reading: Reading, hole: int, notes: Notes
+) -> tuple[Mask | None, Mask]:
+    frozen, in_experiment, vocabulary = None, np.ones(len(clock.time_s), bool), list(parsed.words)
+    if len(columns.labels) == 1:
+        return read_labels(
+            _column(parsed, columns.labels[0], clock),
+            vocabulary,
+            header.headings[columns.labels[0]],
+            daphnet=_is_daphnet(header),
+            chosen=reading.freeze_labels,
+            longest_hole=hole,
+            notes=notes,
+        )
+    if unknown := [word for word in vocabulary if word not in ("", "0", "1", "true", "false")]:
+        raise notes.error(
+            f"the event columns hold {listed(unknown)}. Write 0 or 1, or use --columns label=NAME."
+        )
+    yes = [code for word, code in parsed.words.items() if word in ("1", "true")]
+    for place in columns.labels:
+        marked = np.isin(_column(parsed, place, clock), yes)
+        frozen = marked if frozen is None else frozen | marked
+    for place in columns.valid:
+        in_experiment &= np.isin(_column(parsed, place, clock), yes)
+    return frozen, in_experiment
+
+
+def _samples(parsed: Parsed, columns: Columns, clock: Clock, hole: int, notes: Notes) -> tuple[Floats, Mask]:
+    """With short holes filled in, and which rows are then whole."""
+    count = len(clock.time_s)
+    samples, whole = np.empty((count, len(columns.axes)), order="F"), np.ones(count, bool)
+    for axis, place, sign in zip(samples.T, columns.axes, columns.signs, strict=True):
+        notes.mended("empty cells", int(np.isnan(parsed.columns[place]).sum()))
+        np.multiply(_column(parsed, place, clock), sign, out=axis)
+        axis[clock.dropped] = np.nan
+        empty = np.isnan(axis)
+        if empty.all():
+            raise notes.error(f"column {place + 1} is empty. Name the axes with --columns.")
+        if empty.any():
+            places, known = np.flatnonzero(empty), np.flatnonzero(~empty)
+            axis[places] = np.interp(clock.time_s[places], clock.time_s[known], axis[known])
+            bounds, after = np.r_[-1, known, count], np.searchsorted(known, places)
+            whole[places[bounds[after + 1] - bounds[after] - 1 > hole + 1]] = False
+    return samples, whole

@@ -3,8 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from trainer.recordings.recording import Recording
+from trainer.recordings.annotation_files import read_spans
+from trainer.recordings.annotations import merged
+from trainer.recordings.notes import Notes
+from trainer.recordings.options import Reading, for_file
+from trainer.recordings.recording import Episode, Recording
 from trainer.recordings.segments import stretches
+from trainer.recordings.sources import Source
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,19 @@ class FileSummary:
     frozen_s: float
     stretches: int
     assumptions: tuple[str, ...]
+    repairs: dict[str, int]
+    start_s: float
+    freezes: tuple[Episode, ...]
+
+
+@dataclass(frozen=True)
+class AnnotationSummary:
+    """An annotation file on its own, on its own clock."""
+
+    name: str
+    episodes: int
+    freezes: tuple[Episode, ...]
+    assumptions: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -34,16 +52,26 @@ class Inspection:
     channels: tuple[str, ...]
     """Those that every file has."""
     recordings: tuple[FileSummary, ...]
+    annotations: tuple[AnnotationSummary, ...]
 
 
-def inspect(recordings: Sequence[Recording]) -> Inspection:
+def summarise_annotations(source: Source, flags: Reading) -> AnnotationSummary:
+    notes = Notes(source.name)
+    spans = merged(read_spans(source, for_file(source.path, flags), None, notes))
+    return AnnotationSummary(
+        source.name, len(spans), tuple(Episode(*span) for span in spans), tuple(notes.lines)
+    )
+
+
+def inspect(recordings: Sequence[Recording], annotations: Sequence[AnnotationSummary] = ()) -> Inspection:
     files = tuple(map(_summarise, recordings))
     return Inspection(
         samples=sum(file.samples for file in files),
         rate_hz=files[0].rate_hz if len({file.rate_hz for file in files}) == 1 else None,
-        episodes=sum(file.episodes for file in files),
-        channels=min((file.channels for file in files), key=len),
+        episodes=sum(file.episodes for file in files) + sum(file.episodes for file in annotations),
+        channels=min((file.channels for file in files), key=len, default=()),
         recordings=files,
+        annotations=tuple(annotations),
     )
 
 
@@ -57,7 +85,7 @@ def _summarise(recording: Recording) -> FileSummary:
     return FileSummary(
         name=recording.name,
         format=recording.format,
-        samples=len(recording.time_s),
+        samples=recording.rows_read or len(recording.time_s),
         rate_hz=round(rate_hz, 2),
         channels=recording.axes,
         labelled=frozen is not None,
@@ -66,4 +94,7 @@ def _summarise(recording: Recording) -> FileSummary:
         frozen_s=0 if frozen is None else round(int(frozen.sum()) / rate_hz, 2),
         stretches=len(stretches(recording)),
         assumptions=tuple(assumptions),
+        repairs=recording.repairs,
+        start_s=float(recording.time_s[0]),
+        freezes=tuple(recording.episodes),
     )

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from trainer.errors import FogkitError
-from trainer.recordings.formats import UnknownFormatError, read_file
+from trainer.recordings.options import Reading
+from trainer.recordings.reader import AnnotationFileError, is_candidate, read_path
 from trainer.recordings.recording import Recording
+from trainer.recordings.sources import UnknownFormatError
 
 log = logging.getLogger("fogkit")
 
@@ -23,12 +25,14 @@ class Patient:
     numbered: bool
     """The files' names say whose they are, so each of them ought to be a recording."""
 
-    def read(self) -> list[Recording]:
+    def read(self, flags: Reading) -> list[Recording]:
         """Empty if the files are something else, such as notes."""
         recordings = []
         for path in self.files:
             try:
-                recordings.append(read_file(path))
+                recordings += read_path(path, flags)
+            except AnnotationFileError:
+                continue
             except UnknownFormatError:
                 if self.numbered:
                     raise
@@ -44,7 +48,7 @@ def find_patients(folder: Path, skip: Path | None = None) -> list[Patient]:
     for path in sorted(folder.rglob("*")):
         inner = path.relative_to(folder)
         hidden = any(part.startswith(".") for part in inner.parts)
-        if path.is_file() and not hidden and not (skip and path.resolve().is_relative_to(skip.resolve())):
+        if is_candidate(path) and not hidden and not (skip and path.resolve().is_relative_to(skip.resolve())):
             match = _NUMBERED.match(path.name)
             name = inner.parent / match[1] if match else inner.parent if inner.parent.parts else inner
             groups[name.as_posix().encode(errors="replace").decode(), bool(match)].append(path)

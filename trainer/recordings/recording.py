@@ -1,6 +1,6 @@
 """One file's rows, in physical units and on its own clock."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +32,10 @@ class Recording:
     frozen: Mask | None
     """None when the file has no annotation."""
     assumptions: tuple[str, ...] = ()
+    repairs: dict[str, int] = field(default_factory=dict)
+    rows_read: int | None = None
+    """Before repeated rows were removed and dropped ones filled in."""
+    video_start_s: float = 0
 
     @property
     def axes(self) -> tuple[str, ...]:
@@ -42,10 +46,16 @@ class Recording:
         return self.format == "simulated"
 
     @cached_property
+    def gravity_mg(self) -> Floats:
+        """The mean acceleration inside the experiment."""
+        worn = self.in_experiment[:, None] if self.in_experiment.any() else True
+        return self.samples[:, :3].mean(axis=0, where=worn)
+
+    @cached_property
     def gaps(self) -> Mask:
         """For each step from one row to the next, whether time jumps."""
         steps = np.diff(self.time_s)
-        return steps > GAP_PERIODS * np.median(steps)
+        return steps > GAP_PERIODS * np.median(steps[:: len(steps) // 1_000_000 + 1])
 
     @cached_property
     def rate_hz(self) -> float:

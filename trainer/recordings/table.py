@@ -1,141 +1,95 @@
-"""A text file of numbers, plain or gzipped, with errors that name the line."""
+"""The shape of a delimited text, found from its first lines."""
 
-import codecs
-import gzip
-import io
-import math
-import zlib
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import re
+from collections import Counter
 from dataclasses import dataclass
-from itertools import chain, islice
-from pathlib import Path
-from typing import TextIO
 
-import numpy as np
+from trainer.recordings import cells
+from trainer.recordings.sources import Source, UnknownFormatError
 
-from trainer.arrays import Floats
-from trainer.errors import FogkitError
-
-_LONGEST_FIRST_LINE = 1 << 16
-# Above any clock or measurement.
-_LARGEST = 1e19
-
-
-@contextmanager
-def _open_text(path: Path) -> Iterator[TextIO]:
-    try:
-        with path.open("rb") as raw:
-            stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-            utf16 = stream.peek(2)[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-            with io.TextIOWrapper(stream, "utf-16" if utf16 else "utf-8-sig", errors="replace") as text:
-                yield text
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise FogkitError(f"{path} is a damaged gzip file ({error}). Copy or download it again.") from None
-    except OSError as error:
-        raise FogkitError(f"Cannot read {path}: {error.strerror}. Check the path and its rights.") from None
-
-
-def _is_blank(line: str) -> bool:
-    """Or a comment."""
-    return line.lstrip(' \t\n,;"')[:2] in ("", "# ")
-
-
-def _cells(line: str, separator: str | None) -> list[str]:
-    return [cell.strip().strip('"') for cell in line.split(separator)]
-
-
-def _is_number(cell: str) -> bool:
-    try:
-        return cell.isascii() and "_" not in cell and math.isfinite(float(cell))
-    except ValueError:
-        return False
+_SEPARATORS = ("\t", ";", "|", ",", None)
+_HEAD_CHARACTERS, _HEAD_LINES, _TELLING_LINES = 1 << 19, 400, 40
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 @dataclass(frozen=True)
 class Table:
-    path: Path
+    source: Source
     separator: str | None
     """None stands for any white space."""
-    first_row: list[str]
-    first_line: str
-    """Even if it is a comment."""
+    decimal: str | None
+    """None if the first rows hold whole numbers only."""
+    above: list[list[str]]
+    """Titles, the header and its units."""
+    skipped_lines: int
+    rows: list[list[str]]
+    """The first rows of samples."""
+    width: int
+    least_width: int
+    """Up to the last column of numbers. A row may lack the cells after it."""
 
-    @classmethod
-    def open(cls, path: Path) -> "Table":
-        with _open_text(path) as text:
-            lines = iter(lambda: text.readline(_LONGEST_FIRST_LINE), "")
-            top = next(lines, "")
-            first = next((line for line in chain([top], lines) if not _is_blank(line)), "")
-        separator = next((mark for mark in "\t;," if mark in first.strip()), None)
-        return cls(path, separator, _cells(first, separator), top)
+    def first_cells(self, column: int) -> list[str]:
+        found = (row[column] for row in self.rows if column < len(row))
+        return [cell for cell in found if cell.casefold() not in cells.EMPTY]
 
-    @property
-    def name(self) -> str:
-        """The path as text that can be stored, even if its bytes are not UTF-8."""
-        return str(self.path).encode(errors="replace").decode()
 
-    @property
-    def has_header(self) -> bool:
-        return not any(map(_is_number, self.first_row))
+def head_of(source: Source) -> list[str]:
+    return next(source.blocks(_HEAD_CHARACTERS), "").split("\n")[:-1]
 
-    def _rows(self, text: TextIO) -> Iterator[tuple[int, str]]:
-        """Each row of data, with its line number."""
-        filled = ((number, line) for number, line in enumerate(text, 1) if not _is_blank(line))
-        return islice(filled, int(self.has_header), None)
 
-    def numbers(self, columns: Sequence[int]) -> Floats:
-        """These columns of all rows: at least two rows, all as wide as the first, all finite numbers."""
+def _values(row: list[str]) -> int:
+    return sum(map(cells.is_value, row))
 
-        def whole_lines(text: TextIO) -> Iterator[str]:
-            for _, line in self._rows(text):
-                if len(line.split(self.separator)) != len(self.first_row):
-                    raise ValueError
-                yield line
 
-        with _open_text(self.path) as text:
-            if len(list(islice(self._rows(text), 2))) < 2:
-                raise FogkitError(f"{self.path} has fewer than two rows of samples. Export it again.")
-        try:
-            with _open_text(self.path) as text:
-                values = np.loadtxt(
-                    whole_lines(text),
-                    delimiter=self.separator,
-                    usecols=columns,
-                    comments=None,
-                    quotechar='"',
-                    ndmin=2,
-                )
-        except ValueError:
-            raise self._first_bad_line(columns) from None
-        if not np.isfinite(values).all():
-            raise self._first_bad_line(columns)
-        if (huge := np.flatnonzero((np.abs(values) > _LARGEST).any(axis=1))).size:
-            raise self.error_in_row(
-                int(huge[0]), f"a value is beyond {_LARGEST:g}. Mend or remove that line."
-            )
-        return values
+def _commonest(counts: list[int]) -> int:
+    return max(Counter(counts).items(), key=lambda item: item[::-1], default=(0, 0))[0]
 
-    def error_in_row(self, row: int, problem: str) -> FogkitError:
-        with _open_text(self.path) as text:
-            number, _ = next(islice(self._rows(text), row, None))
-        return FogkitError(f"{self.path}, line {number}: {problem}")
 
-    def _first_bad_line(self, columns: Sequence[int]) -> FogkitError:
-        width = len(self.first_row)
-        with _open_text(self.path) as text:
-            for number, line in self._rows(text):
-                cells = _cells(line, self.separator)
-                place = f"{self.path}, line {number}"
-                if len(cells) != width:
-                    return FogkitError(
-                        f"{place}: found {len(cells)} columns where the file began with {width}. "
-                        "Mend or remove that line."
-                    )
-                for column, cell in enumerate(cells, 1):
-                    if column - 1 in columns and not _is_number(cell):
-                        return FogkitError(
-                            f"{place}, column {column}: {cell[:40]!r} is not a number. "
-                            "Write a plain number, such as -0.25, or remove that line."
-                        )
-        return FogkitError(f"{self.path} has quotation marks that do not pair up. Export it without them.")
+def open_table(source: Source) -> Table:
+    head = head_of(source)
+    lines = [(number, line) for number, line in enumerate(head) if line.strip(' \t,;|"')][:_HEAD_LINES]
+    if not lines:
+        raise UnknownFormatError(f"{source.name} is empty. Export the recording again.")
+    last = [line for _, line in lines[-_TELLING_LINES:]]
+    usual = {
+        mark: _commonest([count for line in last if (count := _values(cells.split(line, mark))) > 1])
+        for mark in _SEPARATORS
+    }
+    separator = max(usual, key=usual.__getitem__)
+    if usual[separator] < 3 or "\0" in lines[0][1]:
+        raise UnknownFormatError(
+            f"{source.name} has no rows of three or more numbers. "
+            "Export the recording as delimited text or as an Excel workbook, with a row per sample."
+        )
+    rows = [cells.split(line, separator) for _, line in lines]
+    counts = [0 if row[0].startswith("#") else _values(row) for row in rows]
+    full = next((place for place, count in enumerate(counts) if count >= usual[separator]), 0)
+    start = full
+    while start and counts[start - 1] and _is_like(rows[start - 1], rows[full]):
+        start -= 1
+    data = [row for row, count in zip(rows[start:], counts[start:], strict=True) if count > 1] or [rows[full]]
+    width = _commonest([len(row) for row in data])
+    numeric = max((place for place, cell in enumerate(rows[full], 1) if cells.is_value(cell)), default=0)
+    return Table(
+        source, separator, _decimal(data), rows[:start], lines[start][0], data, width, min(width, numeric)
+    )
+
+
+def _is_like(row: list[str], full: list[str]) -> bool:
+    """A row of samples, but for empty cells or one damaged cell."""
+    if len(row) != len(full):
+        return False
+    words = sum(
+        cells.is_value(other) and not cells.is_value(cell) and cell.casefold() not in cells.EMPTY
+        for cell, other in zip(row, full, strict=True)
+    )
+    return words == 0 or (words == 1 and _values(row) >= _values(full) - 1)
+
+
+def _decimal(rows: list[list[str]]) -> str | None:
+    numbers = [cell for row in rows for cell in row if cells.NUMBER.fullmatch(cell)]
+    commas, points = ([cell for cell in numbers if mark in cell] for mark in ",.")
+    # Commas that may all group thousands are refused where they stand.
+    if len(commas) > len(points) and not all(map(_THOUSANDS.fullmatch, commas)):
+        return ","
+    return "." if points or commas else None

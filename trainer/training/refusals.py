@@ -30,7 +30,7 @@ def labelled(recordings: Sequence[Recording]) -> list[Recording]:
     if not labelled:
         raise FogkitError(
             f"{names_of(recordings)}: there is no freeze annotation to learn from. "
-            "Add a column 'Freezing event [flag]' of 0 and 1."
+            "Give --annotations, or name its label column with --columns label=NAME."
         )
     for recording in recordings:
         if recording.frozen is None:

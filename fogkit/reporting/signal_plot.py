@@ -1,0 +1,63 @@
+"""Each recording's axes over time, with its freezes."""
+
+import io
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from trainer.errors import FogkitError
+from trainer.recordings.recording import Recording, runs
+from trainer.recordings.segments import stretches
+
+_FORMATS = (".png", ".svg", ".pdf")
+_MOST_RECORDINGS, _POINTS = 12, 1500
+
+
+def check_format(path: Path) -> None:
+    if path.suffix.lower() not in _FORMATS:
+        raise FogkitError(f"--plot {path} has no known ending. End it in {', '.join(_FORMATS)}.")
+
+
+def plot(recordings: Sequence[Recording], path: Path) -> bytes:
+    from matplotlib.figure import Figure
+
+    if not 1 <= len(recordings) <= _MOST_RECORDINGS:
+        raise FogkitError(
+            f"--plot draws 1 to {_MOST_RECORDINGS} recordings, not {len(recordings)}. Name some."
+        )
+    heights = [len(recording.axes) + 0.8 for recording in recordings]
+    figure = Figure(figsize=(12, sum(heights)), layout="constrained")
+    parts = figure.subfigures(len(recordings), squeeze=False, height_ratios=heights)[:, 0]
+    for part, recording in zip(parts, recordings, strict=True):
+        freezes = (
+            "not annotated" if recording.frozen is None else f"{len(recording.episodes)} freezes (orange)"
+        )
+        unused = "" if recording.in_experiment.all() else "; grey is outside the experiment"
+        part.suptitle(f"{Path(recording.name).name}: {freezes}{unused}", parse_math=False)
+        time_s, every = recording.time_s, len(recording.time_s) // _POINTS + 1
+        starts = np.union1d(np.arange(0, len(time_s), every), np.flatnonzero(recording.gaps) + 1)
+        starts = np.union1d(starts, [stretch.start for stretch in stretches(recording)]).astype(int)
+        after_gap = np.flatnonzero(np.r_[False, recording.gaps][starts])
+        shaded = {
+            "#e69f00": [(one.start_s, one.end_s - one.start_s) for one in recording.episodes],
+            "#bbbbbb": [(time_s[a], time_s[b - 1] - time_s[a]) for a, b in runs(~recording.in_experiment)],
+        }
+        panels = part.subplots(len(recording.axes), sharex=True)
+        for panel, name, values in zip(panels, recording.axes, recording.samples.T, strict=True):
+            # Down and up each pixel column, and broken at gaps.
+            ends = np.c_[np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)]
+            line = np.insert(ends, after_gap, np.nan, axis=0).ravel()
+            panel.plot(np.insert(time_s[starts], after_gap, np.nan).repeat(2), line, "#0072b2", linewidth=0.6)
+            for colour, spans in shaded.items():
+                panel.broken_barh(
+                    spans, (0, 1), transform=panel.get_xaxis_transform(), color=colour, alpha=0.5
+                )
+            panel.set_ylabel(f"{name[4:]}\n{'mg' if name.startswith('acc') else 'deg/s'}")
+            panel.set_xlim(time_s[0], time_s[-1])
+        panels[-1].set_xlabel("Seconds on the recording's clock")
+    content = io.BytesIO()
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # Letters that the font lacks.
+        figure.savefig(content, format=path.suffix[1:].lower(), dpi=110)
+    return content.getvalue()

@@ -1,0 +1,256 @@
+"""The freezes in an annotation file: ELAN, a table of starts and ends, or the sensor's log."""
+
+import csv
+import io
+import math
+import re
+from dataclasses import dataclass
+
+from trainer.errors import FogkitError
+from trainer.recordings import cells
+from trainer.recordings.elan import Tiers, read_tiers
+from trainer.recordings.headings import Heading, heading
+from trainer.recordings.labels import check_understood, means_freeze
+from trainer.recordings.notes import Notes, listed
+from trainer.recordings.options import Reading, items
+from trainer.recordings.sources import Source
+from trainer.recordings.table import head_of
+
+_MOST_BYTES = 32 << 20
+_START = re.compile(r"(?:fog|freez\w*?)?(?:start|begin|onset|from|init)(?:time|hhmmss.*|ss)?.{0,12}")
+_END = re.compile(r"(?:fog|freez\w*?)?(?:end|stop|offset|to$|finish|completion).{0,16}")
+_DURATION = re.compile(r"dur.{0,20}")
+_GILAT_TIERS = ("fogtrigger", "fogtype")
+_FREEZE_TIER = re.compile(r"fogs?|freez(?:es?|ing)(?:ofgait)?|fog(?:episode|event)s?")
+_WHOSE = ("file", "filename", "recording", "id", "trial")
+
+Span = tuple[float, float]
+_Rows = list[tuple[int, list[str]]]
+
+
+@dataclass(frozen=True)
+class Whose:
+    """The recording that the annotations are wanted for."""
+
+    stem: str
+    start_s: float
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def _find(headings: list[Heading], pattern: re.Pattern[str]) -> int | None:
+    """Of several forms of one time, a count of ms or seconds comes before a clock or frames."""
+    found = [
+        place
+        for place, one in enumerate(headings)
+        if pattern.fullmatch("".join(one.words))
+        and one.axis is None
+        and "hesitation" not in one.text.casefold()
+    ]
+    return min(
+        found, key=lambda place: ("hh" in headings[place].words, not headings[place].unit), default=None
+    )
+
+
+def _layout(lines: list[str]) -> tuple[str, str | None, int] | None:
+    """The kind, the separator, and the line of the header."""
+    if "<ANNOTATION_DOCUMENT" in "".join(lines[:50]) and lines[0].lstrip().startswith("<"):
+        return "eaf", None, 0
+    for number, line in enumerate(lines[:30]):
+        for separator in ("\t", ";", ",", "|", None):
+            row = cells.split(line[:5000], separator)
+            if sum(map(cells.is_value, row)) or (separator is None and len(row) > 4):
+                continue
+            headings = [heading(cell) for cell in row]
+            if sum(one.axis is not None for one in headings) >= 3:
+                return None
+            ends = (_find(headings, _END), _find(headings, _DURATION))
+            if _find(headings, _START) is not None and ends != (None, None):
+                return "table", separator, number
+    filled = [line for line in lines[:30] if line.strip()]
+    rows = [cells.split(line, "\t") for line in filled]
+    if rows and all(_is_tier_row(row) for row in rows):
+        return "tier rows", "\t", -1
+    for separator in ("\t", ";", ",", None):
+        rows = [cells.trimmed(cells.split(line, separator)) for line in filled]
+        if rows and all(len(row) == 2 and all(map(cells.is_value, row)) for row in rows):
+            return "table", separator, -1
+    return None
+
+
+def _is_tier_row(row: list[str]) -> bool:
+    """Tier, participant, times, and text; with a number as the text, the participant must be empty."""
+    if len(row) < 4 or not row[0] or cells.is_value(row[0]) or not _tier_times(row):
+        return False
+    return not cells.is_value(row[-1]) or not row[1]
+
+
+def is_annotation_file(source: Source) -> bool:
+    return _layout(head_of(source)) is not None
+
+
+def read_spans(source: Source, reading: Reading, whose: Whose | None, notes: Notes) -> list[Span]:
+    """As written: not yet merged, nor moved to the sensor's clock."""
+    content = bytearray()
+    for chunk in source.chunks():
+        content += chunk
+        if len(content) > _MOST_BYTES:
+            raise notes.error(f"it holds over {_MOST_BYTES >> 20} MiB. Give a file of annotations alone.")
+    if content.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \r\n").startswith(b"<"):
+        return _on_tiers(read_tiers(source.name, bytes(content)), reading, notes)
+    text = "".join(source.blocks())
+    if not (layout := _layout(text.split("\n", 30)[:30])):
+        raise notes.error(
+            "these are not annotations. Give an ELAN file, or a table with the columns start_s and end_s."
+        )
+    kind, separator, header_line = layout
+    rows = _rows(source.name, text, separator)
+    if kind == "tier rows":
+        tiers: Tiers = {}
+        for number, row in rows:
+            if not (times := _tier_times(row)):
+                raise FogkitError(
+                    f"{source.name}, line {number}: no start and end. Export it again from ELAN."
+                )
+            tiers.setdefault(row[0], []).append((*times, row[-1]))
+        return _on_tiers(tiers, reading, notes)
+    names = next((row for number, row in rows if number == header_line + 1), ["start", "end"])
+    below = [(number, row + [""] * len(names)) for number, row in rows if number > header_line + 1]
+    units = below.pop(0)[1] if below and not any(map(cells.is_value, below[0][1])) else [""] * len(names)
+    return _in_table(
+        [heading(*pair) for pair in zip(names, units, strict=False)], below, reading, whose, notes
+    )
+
+
+def _rows(name: str, text: str, separator: str | None) -> _Rows:
+    """With their line numbers. ELAN leaves quotation marks bare, so between tabs none spans lines."""
+    if separator in ("\t", None):
+        rows = [(number, cells.split(line, separator)) for number, line in enumerate(text.split("\n"), 1)]
+    else:
+        reader = csv.reader(io.StringIO(text), delimiter=separator or ",", skipinitialspace=True, strict=True)
+        try:
+            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+        except csv.Error as error:
+            raise FogkitError(f"{name}, line {reader.line_num}: {error}. Mend its quotation marks.") from None
+    return [(number, row) for number, row in rows if any(row)]
+
+
+def _tier_times(row: list[str]) -> Span | None:
+    """ELAN's plain export gives start, end and duration, each in any of three forms."""
+    for form, per_second in ((r"\d+:\d\d:\d\d[.,]\d+", 1), (r"\d+[.,]\d+", 1), (r"\d+", 1000)):
+        times = [cell for cell in row[1:-1] if re.fullmatch(form, cell, re.ASCII)]
+        if len(times) in (2, 3):
+            start, end = ((cells.clock_s(time) or cells.number(time) or 0) / per_second for time in times[:2])
+            return start, end
+    return None
+
+
+def _on_tiers(tiers: Tiers, reading: Reading, notes: Notes) -> list[Span]:
+    if reading.tier:
+        wanted = [reading.tier] if reading.tier in tiers else items(reading.tier)
+        chosen = [tier for tier in tiers if _plain(tier) in map(_plain, wanted)]
+        if missing := [tier for tier in wanted if _plain(tier) not in map(_plain, tiers)]:
+            raise notes.error(f"it has no tier {listed(missing)}. Give --tier one of {listed([*tiers], 30)}.")
+    else:
+        chosen = [tier for tier in tiers if _plain(tier) in _GILAT_TIERS]
+        chosen = chosen or [tier for tier in tiers if _FREEZE_TIER.fullmatch(_plain(tier))]
+        if not chosen:
+            raise notes.error(
+                "it has no FOG_Trigger or FOG_Type tier. "
+                f"Name the tier that holds the freezes with --tier: one of {listed([*tiers], 30)}."
+            )
+    found = [annotation for tier in chosen for annotation in tiers[tier]]
+    if reading.freeze_labels:
+        check_understood(sorted({text for *_, text in found if text}), reading.freeze_labels, notes)
+        found = [one for one in found if means_freeze(one[2], reading.freeze_labels)]
+    else:
+        texts = listed(sorted({text for *_, text in found if text}))
+        notes.assume(f"Each annotation on {listed(chosen)} is a freeze" + f": {texts}" * bool(texts) + ".")
+    for start, end, text in found:
+        if not start <= end < math.inf:
+            raise notes.error(f"the annotation {text[:40]!r} has no sound start and end. Align it in ELAN.")
+    return [(start, end) for start, end, _ in found]
+
+
+def _in_table(
+    headings: list[Heading], rows: _Rows, reading: Reading, whose: Whose | None, notes: Notes
+) -> list[Span]:
+    start, end, duration = (_find(headings, pattern) for pattern in (_START, _END, _DURATION))
+    last = duration if end is None else end
+    if start is None or last is None:
+        raise notes.error("its header cannot be read. Name the columns start_s and end_s.")
+    names = [_plain(one.text) for one in headings]
+
+    def seconds(number: int, row: list[str], place: int) -> float:
+        cell, column = row[place], headings[place]
+        if (value := cells.number(cell)) is not None and math.isfinite(value):
+            if {"frame", "frames", "sample", "samples", "index", "pal", "ntsc"} & {*column.words}:
+                raise notes.error(f"{column.text!r} counts frames or samples. Give the times in seconds.")
+            return value / (column.unit.factor if column.unit and column.unit.kind == "time" else 1)
+        if (value := cells.date_time_s(cell)) is None and (value := cells.clock_s(cell)) is None:
+            raise FogkitError(
+                f"{notes.name}, line {number}, column {place + 1}: {cell[:40]!r} is not a time. "
+                "Write seconds, or hh:mm:ss.mmm."
+            )
+        return value
+
+    def span(number: int, row: list[str]) -> Span:
+        first = seconds(number, row, start)
+        second = seconds(number, row, last) + (first if end is None else 0)
+        if second < first:
+            raise FogkitError(f"{notes.name}, line {number}: it ends before it starts. Mend that line.")
+        return first, second
+
+    if names[:2] == ["boot", "event"]:
+        return [span(*row) for row in _marks(rows, start, last, whose, notes)]
+    if names[start].startswith("begintime") or reading.tier or {*names} & {*_GILAT_TIERS}:
+        tiers: Tiers = {}
+        for place, one in enumerate(headings):
+            if one.text and not any(form.fullmatch("".join(one.words)) for form in (_START, _END, _DURATION)):
+                tiers[one.text] = [(*span(number, row), row[place]) for number, row in rows if row[place]]
+        return _on_tiers(tiers, reading, notes)
+    if not headings[start].unit:
+        notes.assume("Plain numbers are seconds.")
+    return [span(*row) for row in _freeze_rows(headings, rows, reading, whose, notes)]
+
+
+def _freeze_rows(
+    headings: list[Heading], rows: _Rows, reading: Reading, whose: Whose | None, notes: Notes
+) -> _Rows:
+    for place, one in enumerate(headings):
+        if whose and (name := _plain(one.text)) in _WHOSE:
+            own = [row for row in rows if re.fullmatch(rf"{re.escape(whose.stem)}(\.\w+)*", row[1][place])]
+            if rows and not own and name in _WHOSE[:3]:
+                notes.warn(f"No row of {one.text!r} names {whose.stem!r}, so it has no freezes.")
+            rows = own if own or name in _WHOSE[:3] else rows
+    times = {_find(headings, pattern) for pattern in (_START, _END, _DURATION)}
+    for place, one in enumerate(headings):
+        if place not in times and (one.says_label or _plain(one.text) in ("fog", "freeze")):
+            words = sorted({row[place] for _, row in rows if row[place]})
+            if words:
+                check_understood(words, reading.freeze_labels, notes)
+                kept = [row for row in rows if means_freeze(row[1][place], reading.freeze_labels)]
+                if not kept:
+                    notes.warn(
+                        f"No row of {one.text!r} says freeze. --freeze-labels lists those that mean one."
+                    )
+                return kept
+    return rows
+
+
+def _marks(rows: _Rows, start: int, end: int, whose: Whose | None, notes: Notes) -> _Rows:
+    """Times begin again at each boot, so only those of the recording's own boot count."""
+    marks = [(number, row) for number, row in rows if row[1] == "mark" and row[end]]
+    boots = {row[0] for _, row in marks}
+    if whose:
+        began = [(row[0], cells.number(row[start]) or 0) for _, row in rows if row[1] == "recording"]
+        boots = {boot for boot, time_s in began if abs(time_s - whose.start_s) < 1} or boots
+    if len(boots) > 1:
+        raise notes.error(
+            f"it has marks from the boots {listed(sorted(boots))}, each with its own clock. "
+            "Give a copy with the rows of one."
+        )
+    notes.assume("Each press of button A is a freeze.")
+    return [(number, row) for number, row in marks if row[0] in boots]
