@@ -186,7 +186,7 @@ def two_ankles():
         (lines_of(np.arange(COUNT)), "counts 1, 2, 3.*--rate", {"rate_hz": 100}),
         (lines_of(TIME * 10), "10 samples a second.*3 to 8 Hz.*--rate", {"rate_hz": 100}),
         (lines_of(samples=walk() * 4.096), "counts.*--units", {"units": "4096/g"}),
-        (lines_of(samples=walk() * [1, 1, 1, 0.12, 0.12, 0.12]), "gyroscope.*--units", {"units": "deg/s"}),
+        (lines_of(samples=walk() * [1, 1, 1, 0.09, 0.09, 0.09]), "gyroscope.*--units", {"units": "deg/s"}),
         (
             lines_of(header="tabcdefl"),
             "which of the 8 columns.*--columns",

@@ -43,7 +43,7 @@ def make_clock(
         _check_rate(rate_hz, notes)
         notes.assume(f"Time runs from 0 at {rate_hz:g} Hz.")
         return Clock(np.arange(len(axes[0])) / rate_hz, rate_hz, None, nothing)
-    rows = None
+    rows: Ints | None = None
     if (empty := np.isnan(stamps)).any():
         notes.mended("empty cells", int(empty.sum()))
         rows = np.flatnonzero(~empty)
@@ -148,7 +148,7 @@ def _in_order(
             shifts[place + 1] = turn
     stamps += shifts.cumsum()
 
-    if backward := np.count_nonzero(stamps[1:] < stamps[:-1]):
+    if backward := int((stamps[1:] < stamps[:-1]).sum()):
         notes.mended("backward timestamps", backward)
         order = np.argsort(stamps, kind="stable")
         stamps, rows = stamps[order], rows[order]
@@ -195,7 +195,7 @@ def _slots(time_s: Floats, period: float, notes: Notes) -> tuple[Ints, Floats]:
     position = (time_s - time_s[0]) / period
     steps = np.diff(position)
     whole = np.maximum(np.rint(steps), 1)
-    jittered = np.count_nonzero(np.abs(steps - whole) > _JITTER)
+    jittered = int((np.abs(steps - whole) > _JITTER).sum())
     slots = np.r_[0, whole.cumsum()].astype(int)
     if not jittered:
         return slots, np.interp(np.arange(slots[-1] + 1), slots, time_s)

@@ -55,8 +55,9 @@ def choose_columns(table: Table, header: Header, reading: Reading, notes: Notes)
     free = {place: one for place, one in enumerate(headings) if place not in (*axes, *given.values())}
     time = given["time"] if "time" in given else _time(table, free, notes)
     free.pop(-1 if time is None else time, None)
+    valid: list[int] = []
     if "label" in given:
-        labels, valid = [place for place in [given["label"]] if place is not None], []
+        labels = [] if given["label"] is None else [given["label"]]
     else:
         labels, valid = _labels(free, notes)
     signs = [-1 if role in flipped else 1 for role in AXES[: len(axes)]]

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import Any
 
 from trainer.errors import FogkitError
 from trainer.recordings import spreadsheets
@@ -93,7 +93,7 @@ class Source:
         return Path(Path(self.name).name.removesuffix(".gz")).stem
 
     @contextmanager
-    def _stored(self) -> Iterator[tuple[Any, IO[bytes]]]:
+    def _stored(self) -> Iterator[tuple[Any, Any]]:
         """The bytes, and the file that they come from."""
         with _explained(self.name), ExitStack() as stack:
             raw = stack.enter_context(self.path.open("rb") if self.text is None else io.BytesIO(self.text))
