@@ -20,7 +20,7 @@ from trainer.model import file as model_file
 from trainer.recordings import inspection
 from trainer.recordings.elan import cues_as_eaf
 from trainer.recordings.options import make_reading
-from trainer.recordings.reader import AnnotationFileError, read_file
+from trainer.recordings.reader import AnnotationFileError, check_pairing, read_file
 from trainer.recordings.simulated import simulate
 
 log = logging.getLogger("fogkit")
@@ -38,6 +38,7 @@ def inspect(recordings: Recordings, *, plot: PathLike | None = None, **reading: 
             found += read(path, flags)
         except AnnotationFileError as error:
             annotations.append(inspection.summarise_annotations(error.source, flags))
+    check_pairing(found, flags)
     if plot is not None:
         write_all({Path(plot): signal_plot.plot(found, Path(plot))})
     return inspection.inspect(found, annotations)

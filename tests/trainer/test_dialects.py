@@ -168,6 +168,15 @@ def test_short_holes_are_filled_and_long_ones_split(tmp_path, jitter_s):
     assert np.array_equal(found.samples[52:300], walk()[52:300])
 
 
+def test_rows_that_arrive_in_bursts_are_spread_out(tmp_path):
+    rows = np.arange(COUNT)
+    assert_clean(read(tmp_path, lines_of(rows // 20 * 0.2 + rows % 20 * 0.001)), slack_s=0.02)
+
+
+def test_titles_about_a_start_and_an_end_do_not_make_it_an_annotation_file(tmp_path):
+    assert_clean(read(tmp_path, ["Start,End", "10:00:00,10:05:00", *lines_of()]))
+
+
 def test_a_clock_that_starts_again_keeps_the_rows_in_order(tmp_path, caplog):
     found = read(tmp_path, lines_of(TIME % 2.5 + 7))
     assert np.array_equal(found.samples, walk()) and found.gaps.sum() == 1 and "reset" in caplog.text

@@ -65,7 +65,7 @@ def test_how_a_file_was_saved_does_not_change_its_samples(tmp_path, text, save):
     ("content", "message"),
     [
         ("", "is empty"),
-        (b"\xd0\xcf\x11\xe0\x00\x00", "damaged or locked workbook"),
+        (b"\xd0\xcf\x11\xe0" + "Workbook".encode("utf-16-le"), "damaged or locked workbook"),
         (DAPHNET[:-6], "line 5: found 8 columns"),
         ("\n" + DAPHNET.replace("46 2", "46 x"), "line 4, column 2: 'x' is not a number"),
         (DAPHNET.replace("46 2", "46 inf"), "line 3, column 2"),
@@ -73,13 +73,14 @@ def test_how_a_file_was_saved_does_not_change_its_samples(tmp_path, text, save):
         (DAPHNET.replace("8 2\n", "8 3\n"), "labels '3' mean.*--freeze-labels"),
         (DAPHNET.replace(" 990", " 1,002"), "line 1, column 3: '1,002' is not a number"),
         (DAPHNET.replace("990", "90"), "gravity was removed.*--units"),
+        (TURNING.replace("0.0078125", "soon"), "line 2, column 2"),
         (DAPHNET.splitlines()[0], "fewer than two rows"),
         (gzip.compress(DAPHNET.encode())[:-12], "damaged archive"),
         (TURNING.replace("ACC SI [g]", "ACC SI [m/s2]"), "do not fit one sensor"),
         (TURNING.replace("\t0.0", "\t0."), "12.8 samples a second"),
         (TURNING.replace("0.2", "0,2"), "line 2, column 4"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_bad_file_is_named_with_the_place(tmp_path, content, message):
     with pytest.raises(FogkitError, match=f"visit.txt.*({message})"):

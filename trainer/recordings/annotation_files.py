@@ -17,6 +17,7 @@ from trainer.recordings.sources import Source
 from trainer.recordings.table import head_of
 
 _MOST_BYTES = 32 << 20
+_TITLE_LINES = 30
 _START = re.compile(r"(?:fog|freez\w*?)?(?:start|begin|onset|from|init)(?:time|hhmmss.*|ss)?.{0,12}")
 _END = re.compile(r"(?:fog|freez\w*?)?(?:end|stop|offset|to$|finish|completion).{0,16}")
 _DURATION = re.compile(r"dur.{0,20}")
@@ -58,18 +59,22 @@ def _layout(lines: list[str]) -> tuple[str, str | None, int] | None:
     """The kind, the separator, and the line of the header."""
     if "<ANNOTATION_DOCUMENT" in "".join(lines[:50]) and lines[0].lstrip().startswith("<"):
         return "eaf", None, 0
-    for number, line in enumerate(lines[:30]):
+    table = None
+    for number, line in enumerate(lines[:_TITLE_LINES]):
         for separator in ("\t", ";", ",", "|", None):
             row = cells.split(line[:5000], separator)
-            if sum(map(cells.is_value, row)) or (separator is None and len(row) > 4):
+            if any(map(cells.is_value, row)) or (separator is None and len(row) > 4):
                 continue
             headings = [heading(cell) for cell in row]
             if sum(one.axis is not None for one in headings) >= 3:
                 return None
             ends = (_find(headings, _END), _find(headings, _DURATION))
-            if _find(headings, _START) is not None and ends != (None, None):
-                return "table", separator, number
-    filled = [line for line in lines[:30] if line.strip()]
+            if _find(headings, _START) is not None and ends != (None, None) and not re.search(r"\d:\d", line):
+                # Read on: a logger's title lines may speak of a start and an end too.
+                table = table or ("table", separator, number)
+    if table:
+        return table
+    filled = [line for line in lines[:_TITLE_LINES] if line.strip()]
     rows = [cells.split(line, "\t") for line in filled]
     if rows and all(_is_tier_row(row) for row in rows):
         return "tier rows", "\t", -1
@@ -101,7 +106,7 @@ def read_spans(source: Source, reading: Reading, whose: Whose | None, notes: Not
     if content.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \r\n").startswith(b"<"):
         return _on_tiers(read_tiers(source.name, bytes(content)), reading, notes)
     text = "".join(source.blocks())
-    if not (layout := _layout(text.split("\n", 30)[:30])):
+    if not (layout := _layout(text.split("\n"))):
         raise notes.error(
             "these are not annotations. Give an ELAN file, or a table with the columns start_s and end_s."
         )

@@ -19,7 +19,7 @@ LONGEST_HOLE_S = 0.1
 # In periods. Rounding to 1 ms stays below this up to 150 Hz.
 _JITTER = 0.15
 _LONGEST_DISORDER_S, _GAP_AFTER_RESET_S = 1, 1
-_SMOOTHING_ROWS = 33
+_SMOOTHING_ROWS, _BURST_ROWS = 33, 100
 
 
 @dataclass(frozen=True)
@@ -80,11 +80,11 @@ def _usual_step(stamps: Floats, notes: Notes) -> float:
             return float(np.median(steps[changes[1:]] / np.diff(changes)))
     middle = float(np.median(steps[steps > 0]))
     near = steps[np.abs(steps - middle) < 0.5 * middle]
-    if len(near) < 0.6 * len(steps) and len(steps) > _SMOOTHING_ROWS:
-        # Rows come in bursts.
-        spans = np.diff(stamps[:1_000_000:_SMOOTHING_ROWS])
-        if (usual := np.median(spans)) > 0:
-            return float(spans[np.abs(spans - usual) <= usual].mean() / _SMOOTHING_ROWS)
+    if len(spans := np.diff(stamps[:1_000_000:_BURST_ROWS]) / _BURST_ROWS) > 2:
+        usual = np.median(spans)
+        if usual > 0 and (usual > 2 * middle or len(near) < 0.6 * len(steps)):
+            # Rows come in bursts.
+            return float(spans[np.abs(spans - usual) <= usual].mean())
     return float(near.mean()) if len(near) else middle
 
 
@@ -174,7 +174,8 @@ def _in_order(
 def _evened(time_s: Floats, period: float, notes: Notes) -> tuple[Floats, Ints | None, Ints]:
     """Without jitter, and with a place for each sample of a short hole."""
     steps = np.diff(time_s)
-    gaps = steps > LONGEST_HOLE_S + 1.5 * period
+    bursts = np.median(steps[:10_000]) < period / 2
+    gaps = steps > (_LONGEST_DISORDER_S if bursts else LONGEST_HOLE_S + 1.5 * period)
     uneven = ~gaps & ((steps > (1 + _JITTER) * period) | (steps < (1 - _JITTER) * period))
     if not uneven.any():
         return time_s, None, np.empty(0, int)

@@ -197,11 +197,11 @@ def _time(table: Table, free: dict[int, Heading], notes: Notes) -> int | None:
     ranked = []
     for place, one in free.items():
         first = table.first_cells(place)
-        if first and cells.is_value(first[0]):
-            clock = cells.number(first[0]) is None
-            timed = one.is_time or clock
-            if timed or one.is_counter:
-                ranked.append((len({*first}) == 1, not timed, not (one.unit or clock), place))
+        value = next(filter(cells.is_value, first[:10]), None)
+        clock = value is not None and cells.number(value) is None
+        timed = one.is_time or clock
+        if first and (timed or (one.is_counter and value)):
+            ranked.append((not value, len({*first}) == 1, not timed, not (one.unit or clock), place))
     return min(ranked)[-1] if ranked else None
 
 

@@ -1,6 +1,7 @@
 """From a column of codes or words to which rows are frozen, and which are in the experiment."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -18,9 +19,9 @@ _REMEDY = "List the values that mean a freeze with --freeze-labels, or give --co
 
 
 def means_freeze(word: str, chosen: str | None) -> bool:
-    word = word.casefold()
     if chosen:
-        return word in items(chosen.casefold())
+        return word.casefold() in items(chosen.casefold())
+    word = unicodedata.normalize("NFKC", word).casefold()
     return bool(_FREEZE.search(word)) and not _NEGATED.search(word)
 
 

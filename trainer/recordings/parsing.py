@@ -44,7 +44,7 @@ class _Parser:
         self._readers: dict[int, Callable[[str], float | None]] = dict.fromkeys(numbers, self._number)
         self._readers |= dict.fromkeys(labels, self._word)
         if time is not None:
-            first = next(iter(table.first_cells(time)), "0")
+            first = next(filter(cells.is_value, table.first_cells(time)), "0")
             if cells.date_time_s(first) is not None:
                 self._result.clock, self._readers[time] = "date-time", cells.date_time_s
             elif cells.clock_s(first) is not None:

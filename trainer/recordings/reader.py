@@ -37,12 +37,16 @@ def read_recordings(paths: Iterable[Path], flags: Reading = NO_OPTIONS) -> list[
         recordings += read_path(path, flags)
     if not recordings:
         raise FogkitError("No recording was given. Name at least one file or folder.")
+    check_pairing(recordings, flags)
+    return recordings
+
+
+def check_pairing(recordings: Sequence[Recording], flags: Reading) -> None:
     if len(recordings) > 1 and flags.annotations and not flags.annotations.is_dir():
         raise FogkitError(
             f"--annotations {flags.annotations} is one file, and there are {len(recordings)} recordings. "
             f"Give a folder of files named after the recordings, or pair them in {FILE_NAME}."
         )
-    return recordings
 
 
 def read_file(path: Path, flags: Reading = NO_OPTIONS) -> Recording:

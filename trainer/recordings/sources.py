@@ -184,6 +184,8 @@ def _sheets_or_itself(source: Source) -> list[Source]:
                 return [source]
             _check_members(source.name, archive.infolist())
             spreadsheets.check_extent(source.name, archive)
+    elif not any(stream.encode("utf-16-le") in content for stream in ("Workbook", "Book")):
+        return [source]  # Another Office document.
     sheets = spreadsheets.as_text(source.name, bytes(content))
     if len(sheets) <= 1:
         return [Source(source.path, source.part, text=b"".join(sheets.values()))]
