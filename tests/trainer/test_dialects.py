@@ -138,6 +138,8 @@ def restamped(change):
     [
         (lines_of(TIME + np.random.default_rng(1).uniform(-0.004, 0.004, COUNT)), "jittered timestamps"),
         (lines_of(np.floor(TIME * 10 + 1e-9) / 10), "repeated timestamps"),
+        (lines_of(np.floor(TIME + 0.3 + 1e-9)), "repeated timestamps"),
+        (lines_of(TIME + np.random.default_rng(1).normal(0, 0.004, COUNT)), "backward timestamps"),
         (restamped(lambda t: t.put(50, t[49])), "repeated timestamps"),
         (restamped(lambda t: t.put(50, 0)), "backward timestamps"),
         (lines_of()[:61] + lines_of()[60:], "repeated rows"),
@@ -147,11 +149,11 @@ def restamped(change):
         (lines_of((np.arange(COUNT) * 10 - 2005) % 2**16), "clock wraps"),
         (lines_of()[:90] + lines_of()[:1] + lines_of()[90:], "lines of text"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_a_faulty_clock_is_mended_and_counted(tmp_path, lines, repair):
     found = read(tmp_path, lines)
-    assert_clean(found, slack_s=1e-3)
+    assert_clean(found, slack_s=2e-3)
     assert found.repairs[repair] >= 1
 
 

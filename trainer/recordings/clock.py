@@ -151,7 +151,11 @@ def _in_order(
     if backward := int((stamps[1:] < stamps[:-1]).sum()):
         notes.mended("backward timestamps", backward)
         order = np.argsort(stamps, kind="stable")
-        stamps, rows = stamps[order], rows[order]
+        stamps = stamps[order]
+        # If they are still uneven, it was the stamps that strayed, and not the rows.
+        periods = np.diff(stamps) / step
+        if np.mean(np.abs(periods - np.rint(periods)) > _JITTER) < 0.2:
+            rows = rows[order]
     same = np.flatnonzero(stamps[1:] == stamps[:-1])
     copies = same[np.all([axis[rows[same]] == axis[rows[same + 1]] for axis in axes], axis=0)]
     # Where rows share stamps as a rule, equal ones are a sensor at rest.
@@ -167,7 +171,7 @@ def _in_order(
         stamps += (np.arange(len(stamps)) - firsts.repeat(counts)) * spacing.repeat(counts)
         # A coarse clock began partway through its first tick.
         if len(firsts) > 1 and len(firsts) < 0.7 * len(stamps):
-            stamps[: counts[0]] = stamps[counts[0]] - spacing[0] * np.arange(counts[0], 0, -1)
+            stamps[: counts[0]] = stamps[counts[0]] - step * np.arange(counts[0], 0, -1)
     return stamps, rows
 
 

@@ -49,7 +49,7 @@ def choose_columns(table: Table, header: Header, reading: Reading, notes: Notes)
     if given.keys() & set(AXES):
         axes = _given_axes(given, headings, flipped, notes)
     elif header.misfit:
-        raise notes.error(f"the header has fewer cells than the rows. Number the columns: {_EXAMPLE}.")
+        raise notes.error(f"the header does not line up with the rows. Number the columns: {_EXAMPLE}.")
     else:
         axes = _sensor_axes(headings, reading.sensor, notes)
     free = {place: one for place, one in enumerate(headings) if place not in (*axes, *given.values())}

@@ -22,7 +22,7 @@ class Header:
     headings: list[Heading]
     written: bool
     misfit: bool = False
-    """It has fewer cells than the rows, so nobody can tell which belongs to which."""
+    """It has other cells than the rows, so nobody can tell which belongs to which."""
 
 
 def find_header(table: Table) -> Header:
@@ -36,7 +36,7 @@ def find_header(table: Table) -> Header:
     place = (named or wide)[-1]
     names, units = rows[place], next((row for row in rows[place + 1 :] if _is_units(row)), [])
     width = max(table.width, len(names))
-    if len(names) < table.least_width:
+    if len(names) < table.least_width or (len(names) > table.width and not table.separator):
         return Header([heading("")] * width, written=True, misfit=True)
     padded = zip((names + [""] * width)[:width], units + [""] * width, strict=False)
     return Header([heading(*pair) for pair in padded], written=True)
