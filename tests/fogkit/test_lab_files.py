@@ -76,3 +76,14 @@ def test_inspect_draws_a_file_of_any_name_and_replaces_no_other(cli, tmp_path, w
     assert (tmp_path / "signal.png").read_bytes().startswith(b"\x89PNG")
     (tmp_path / "mine.png").write_text("mine")
     assert "did not write it" in cli("inspect", saved, "--plot", tmp_path / "mine.png", status=1).stderr
+
+
+def test_a_cohort_does_not_resume_past_a_change_of_annotations(tmp_path, walks):
+    walk, clinic = read_file(walks[0]), tmp_path / "clinic"
+    clinic.mkdir()
+    save(clinic / "P1_walk.csv", walk)
+    (clinic / "fogkit.toml").write_text('annotations = "../fog.csv"')
+    for episodes in (walk.episodes, walk.episodes[:-1]):
+        (tmp_path / "fog.csv").write_text("".join(f"{one.start_s},{one.end_s}\n" for one in episodes))
+        (row,) = fogkit.cohort(clinic, tmp_path / "out", jobs=1, features=["acc_vertical.std@1s"]).patients
+        assert (row.episodes, row.problem) == (len(episodes), None)

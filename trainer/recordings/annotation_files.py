@@ -8,24 +8,27 @@ from dataclasses import dataclass
 
 from trainer.errors import FogkitError
 from trainer.recordings import cells
+from trainer.recordings.annotation_layout import (
+    DURATION,
+    END,
+    START,
+    Span,
+    find_layout,
+    tier_times,
+    time_column,
+)
 from trainer.recordings.elan import Tiers, read_tiers
 from trainer.recordings.headings import Heading, heading
 from trainer.recordings.labels import check_understood, means_freeze
 from trainer.recordings.notes import Notes, listed
 from trainer.recordings.options import Reading, items
 from trainer.recordings.sources import Source
-from trainer.recordings.table import head_of
 
 _MOST_BYTES = 32 << 20
-_TITLE_LINES = 30
-_START = re.compile(r"(?:fog|freez\w*?)?(?:start|begin|onset|from|init)(?:time|hhmmss.*|ss)?.{0,12}")
-_END = re.compile(r"(?:fog|freez\w*?)?(?:end|stop|offset|to$|finish|completion).{0,16}")
-_DURATION = re.compile(r"dur.{0,20}")
 _GILAT_TIERS = ("fogtrigger", "fogtype")
 _FREEZE_TIER = re.compile(r"fogs?|freez(?:es?|ing)(?:ofgait)?|fog(?:episode|event)s?")
 _WHOSE = ("file", "filename", "recording", "id", "trial")
 
-Span = tuple[float, float]
 _Rows = list[tuple[int, list[str]]]
 
 
@@ -41,61 +44,6 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
-def _find(headings: list[Heading], pattern: re.Pattern[str]) -> int | None:
-    """Of several forms of one time, a count of ms or seconds comes before a clock or frames."""
-    found = [
-        place
-        for place, one in enumerate(headings)
-        if pattern.fullmatch("".join(one.words))
-        and one.axis is None
-        and "hesitation" not in one.text.casefold()
-    ]
-    return min(
-        found, key=lambda place: ("hh" in headings[place].words, not headings[place].unit), default=None
-    )
-
-
-def _layout(lines: list[str]) -> tuple[str, str | None, int] | None:
-    """The kind, the separator, and the line of the header."""
-    if "<ANNOTATION_DOCUMENT" in "".join(lines[:50]) and lines[0].lstrip().startswith("<"):
-        return "eaf", None, 0
-    table = None
-    for number, line in enumerate(lines[:_TITLE_LINES]):
-        for separator in ("\t", ";", ",", "|", None):
-            row = cells.split(line[:5000], separator)
-            if any(map(cells.is_value, row)) or (separator is None and len(row) > 4):
-                continue
-            headings = [heading(cell) for cell in row]
-            if sum(one.axis is not None for one in headings) >= 3:
-                return None
-            ends = (_find(headings, _END), _find(headings, _DURATION))
-            if _find(headings, _START) is not None and ends != (None, None) and not re.search(r"\d:\d", line):
-                # Read on: a logger's title lines may speak of a start and an end too.
-                table = table or ("table", separator, number)
-    if table:
-        return table
-    filled = [line for line in lines[:_TITLE_LINES] if line.strip()]
-    rows = [cells.split(line, "\t") for line in filled]
-    if rows and all(_is_tier_row(row) for row in rows):
-        return "tier rows", "\t", -1
-    for separator in ("\t", ";", ",", None):
-        rows = [cells.trimmed(cells.split(line, separator)) for line in filled]
-        if rows and all(len(row) == 2 and all(map(cells.is_value, row)) for row in rows):
-            return "table", separator, -1
-    return None
-
-
-def _is_tier_row(row: list[str]) -> bool:
-    """Tier, participant, times, and text; with a number as the text, the participant must be empty."""
-    if len(row) < 4 or not row[0] or cells.is_value(row[0]) or not _tier_times(row):
-        return False
-    return not cells.is_value(row[-1]) or not row[1]
-
-
-def is_annotation_file(source: Source) -> bool:
-    return _layout(head_of(source)) is not None
-
-
 def read_spans(source: Source, reading: Reading, whose: Whose | None, notes: Notes) -> list[Span]:
     """As written: not yet merged, nor moved to the sensor's clock."""
     content = bytearray()
@@ -106,7 +54,7 @@ def read_spans(source: Source, reading: Reading, whose: Whose | None, notes: Not
     if content.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \r\n").startswith(b"<"):
         return _on_tiers(read_tiers(source.name, bytes(content)), reading, notes)
     text = "".join(source.blocks())
-    if not (layout := _layout(text.split("\n"))):
+    if not (layout := find_layout(text.split("\n"))):
         raise notes.error(
             "these are not annotations. Give an ELAN file, or a table with the columns start_s and end_s."
         )
@@ -115,7 +63,7 @@ def read_spans(source: Source, reading: Reading, whose: Whose | None, notes: Not
     if kind == "tier rows":
         tiers: Tiers = {}
         for number, row in rows:
-            if not (times := _tier_times(row)):
+            if not (times := tier_times(row)):
                 raise FogkitError(
                     f"{source.name}, line {number}: no start and end. Export it again from ELAN."
                 )
@@ -140,16 +88,6 @@ def _rows(name: str, text: str, separator: str | None) -> _Rows:
         except csv.Error as error:
             raise FogkitError(f"{name}, line {reader.line_num}: {error}. Mend its quotation marks.") from None
     return [(number, row) for number, row in rows if any(row)]
-
-
-def _tier_times(row: list[str]) -> Span | None:
-    """ELAN's plain export gives start, end and duration, each in any of three forms."""
-    for form, per_second in ((r"\d+:\d\d:\d\d[.,]\d+", 1), (r"\d+[.,]\d+", 1), (r"\d+", 1000)):
-        times = [cell for cell in row[1:-1] if re.fullmatch(form, cell, re.ASCII)]
-        if len(times) in (2, 3):
-            start, end = ((cells.clock_s(time) or cells.number(time) or 0) / per_second for time in times[:2])
-            return start, end
-    return None
 
 
 def _on_tiers(tiers: Tiers, reading: Reading, notes: Notes) -> list[Span]:
@@ -182,7 +120,7 @@ def _on_tiers(tiers: Tiers, reading: Reading, notes: Notes) -> list[Span]:
 def _in_table(
     headings: list[Heading], rows: _Rows, reading: Reading, whose: Whose | None, notes: Notes
 ) -> list[Span]:
-    start, end, duration = (_find(headings, pattern) for pattern in (_START, _END, _DURATION))
+    start, end, duration = (time_column(headings, pattern) for pattern in (START, END, DURATION))
     last = duration if end is None else end
     if start is None or last is None:
         raise notes.error("its header cannot be read. Name the columns start_s and end_s.")
@@ -213,7 +151,7 @@ def _in_table(
     if names[start].startswith("begintime") or reading.tier or {*names} & {*_GILAT_TIERS}:
         tiers: Tiers = {}
         for place, one in enumerate(headings):
-            if one.text and not any(form.fullmatch("".join(one.words)) for form in (_START, _END, _DURATION)):
+            if one.text and not any(form.fullmatch("".join(one.words)) for form in (START, END, DURATION)):
                 tiers[one.text] = [(*span(number, row), row[place]) for number, row in rows if row[place]]
         return _on_tiers(tiers, reading, notes)
     if not headings[start].unit:
@@ -230,7 +168,7 @@ def _freeze_rows(
             if rows and not own and name in _WHOSE[:3]:
                 notes.warn(f"No row of {one.text!r} names {whose.stem!r}, so it has no freezes.")
             rows = own if own or name in _WHOSE[:3] else rows
-    times = {_find(headings, pattern) for pattern in (_START, _END, _DURATION)}
+    times = {time_column(headings, pattern) for pattern in (START, END, DURATION)}
     for place, one in enumerate(headings):
         if place not in times and (one.says_label or _plain(one.text) in ("fog", "freeze")):
             words = sorted({row[place] for _, row in rows if row[place]})

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from trainer.errors import FogkitError
-from trainer.recordings.annotation_files import Span, Whose, is_annotation_file, read_spans
+from trainer.recordings.annotation_files import Whose, read_spans
+from trainer.recordings.annotation_layout import Span, is_annotation_file
 from trainer.recordings.notes import Notes, listed
 from trainer.recordings.options import Reading
 from trainer.recordings.recording import Recording

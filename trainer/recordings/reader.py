@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from trainer.errors import FogkitError
-from trainer.recordings.annotation_files import is_annotation_file
+from trainer.recordings.annotation_layout import is_annotation_file
 from trainer.recordings.annotations import annotate, annotation_source, video_start_s
 from trainer.recordings.formats import read_table
 from trainer.recordings.notes import Notes
