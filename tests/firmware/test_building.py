@@ -100,7 +100,7 @@ def test_a_model_that_needs_too_much_ram_is_refused(tmp_path):
 
 
 def test_a_model_that_is_too_slow_for_the_board_is_refused():
-    slow = model(every_kind(["acc_forward", "acc_lateral"], [1024]), step=128)
+    slow = model(every_kind(["acc_forward", "acc_vertical", "acc_lateral"], [1024]), step=128)
     with pytest.raises(fogkit.FogkitError, match="too slow for microbit-v1"):
         check_model(slow, BOARDS["microbit-v1"])
 

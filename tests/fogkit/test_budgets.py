@@ -15,7 +15,9 @@ from trainer.training import cost
         ({"board": "microbit-v1"}, "cycles_max", 80_000),
     ],
 )
-def test_a_budget_is_kept_and_mostly_used(budget, key, most, walks, tmp_path):
+def test_a_budget_is_kept_and_mostly_used(budget, key, most, walks, tmp_path, monkeypatch):
+    if "board" in budget:  # Prices are those of the dearer compiler, which on the M0 is zig.
+        monkeypatch.setenv("FOGKIT_COMPILER", "zig")
     fogkit.train(walks[0], tmp_path / "m", **budget)
     result = fogkit.profile(
         tmp_path / "m", walks[0], target="cortex-m0" if "board" in budget else "cortex-m4"

@@ -3,10 +3,9 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 
-from benchmarks.costs import random_model, six_axis_walk
+from benchmarks.costs import measure, random_model
 from codegen.compilers import TARGETS, chip_compiler, scratch
 from codegen.generate import generate
-from fogkit.training import cost_in
 from hostsim.emulator.timing import instruction_cycles
 from hostsim.profiling import profile
 from tests.builders import SHAPES, every_kernel, every_kind, model, recording, signal
@@ -127,10 +126,11 @@ def test_instructions_cost_what_arms_tables_say_less_the_refill(target, listing)
 
 
 @pytest.mark.parametrize("target", TARGETS)
-def test_the_prices_that_selection_plans_with_are_those_of_todays_kernels(target):
+def test_the_prices_that_selection_plans_with_are_those_of_todays_kernels(target, monkeypatch):
+    monkeypatch.setenv("FOGKIT_COMPILER", "auto")  # Restores what `measure` changes.
     for seed in (1000, 1001, 1002):  # Not among the models that the prices were fitted to.
         built, shape = random_model(seed)
-        result = profile(built, built.detector.segments(six_axis_walk(seed)), target)
+        _, dearer = measure(seed, target)
         planned = estimate(built.detector.features, shape, built.detector.step, 64, target)
-        for measured, estimated in zip(astuple(cost_in(result)), astuple(planned), strict=True):
+        for measured, estimated in zip(astuple(dearer), astuple(planned), strict=True):
             assert 0.93 < estimated / measured < 1.35, "run python -m benchmarks.costs"

@@ -63,7 +63,7 @@ def turning_model():
     names = ["gyr_vertical.std@2s", "gyr_lateral.freeze_index@2s", "acc_vertical.iqr@1s"]
     return train(
         make_dataset(
-            [read_file(need_file("turning/SUB16_2.txt.gz"))], make_options(features=names, threshold=0.5)
+            [read_file(need_file("turning/SUB16_2.txt.gz"))], make_options(features=names, threshold=0.6)
         )
     )
 
