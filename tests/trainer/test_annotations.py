@@ -95,6 +95,11 @@ def test_bad_annotations_are_named_with_the_place(tmp_path, text, message):
         annotated(tmp_path, text)
 
 
+def test_a_path_that_cannot_exist_is_an_error():
+    with pytest.raises(FogkitError, match="--annotations"):
+        make_reading(annotations="a" * 5000)
+
+
 def test_a_folder_pairs_annotations_with_recordings_by_name(tmp_path):
     for name, start in (("visit1", 1), ("visit10", 2)):
         (tmp_path / f"{name}.csv").write_text("\n".join(UNLABELLED))

@@ -179,6 +179,11 @@ def test_titles_about_a_start_and_an_end_do_not_make_it_an_annotation_file(tmp_p
     assert_clean(read(tmp_path, ["Start,End", "10:00:00,10:05:00", *lines_of()]))
 
 
+def test_a_time_column_of_noise_is_refused(tmp_path):
+    with pytest.raises(FogkitError, match="in no order"):
+        read(tmp_path, lines_of(np.random.default_rng(0).random(COUNT) * 4))
+
+
 def test_a_clock_that_starts_again_keeps_the_rows_in_order(tmp_path, caplog):
     found = read(tmp_path, lines_of(TIME % 2.5 + 7))
     assert np.array_equal(found.samples, walk()) and found.gaps.sum() == 1 and "reset" in caplog.text

@@ -60,7 +60,9 @@ def make_clock(
         stamps, rows = _in_order(
             stamps, np.arange(len(stamps)) if rows is None else rows, axes, step, per_second, notes
         )
-        step = _usual_step(stamps, notes)
+        before, step = step, _usual_step(stamps, notes)
+        if not 0.5 < step / before < 2:
+            raise notes.error("its times are in no order. Name another column with --columns time=NAME.")
     stamps /= per_second
     time_s, latest, dropped = _evened(stamps, step / per_second, notes)
     if latest is not None:

@@ -69,6 +69,10 @@ def _updated(reading: Reading, given: dict[str, Any], place: str, folder: Path) 
             if not isinstance(value, str | os.PathLike) or "\0" in str(value):
                 raise FogkitError(f"{place}{key} is {value!r}. Give the path of a file or a folder.")
             value = folder / value
+            try:
+                value.exists()
+            except OSError as error:
+                raise FogkitError(f"{place}{key}: {error.strerror}. Check the path and its rights.") from None
         else:
             value = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
         changes[_KEYS[key]] = value
