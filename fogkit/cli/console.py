@@ -2,12 +2,15 @@
 
 import json
 import logging
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
 from trainer.errors import FogkitError
+
+Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 class _Progress(logging.Handler):
@@ -36,6 +39,13 @@ folder_option = click.option(
     "-o", "--output", required=True, type=PATH, metavar="DIR", help="Where to write."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object on stdout.")
+
+
+def with_flags(command: Command, flags: Sequence[Callable[[Command], Command]]) -> Command:
+    """In this order in the help."""
+    for flag in reversed(flags):
+        command = flag(command)
+    return command
 
 
 def show(result: Any, as_json: bool) -> None:

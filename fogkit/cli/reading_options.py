@@ -1,14 +1,11 @@
 """The flags of trainer.recordings.options.Reading, for every command that reads a recording."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
-
 import click
 
-_Command = TypeVar("_Command", bound=Callable[..., Any])
+from fogkit.cli.console import Command, with_flags
 
 
-def reading_options(command: _Command) -> _Command:
+def reading_options(command: Command) -> Command:
     # fmt: off
     flags = [
         click.option("--sensor", metavar="NAME", help="Which of a file's sensors to use, such as ankle_l."),
@@ -25,6 +22,4 @@ def reading_options(command: _Command) -> _Command:
                      help="What the recording's clock read when the video began.  [0]"),
     ]
     # fmt: on
-    for flag in reversed(flags):
-        command = flag(command)
-    return command
+    return with_flags(command, flags)

@@ -9,7 +9,15 @@ from typing import Any
 import click
 
 import fogkit
-from fogkit.cli.console import PATH, folder_option, json_option, model_argument, recordings_argument, show
+from fogkit.cli.console import (
+    PATH,
+    folder_option,
+    json_option,
+    model_argument,
+    recordings_argument,
+    show,
+    with_flags,
+)
 from fogkit.cli.reading_options import reading_options
 
 _optional_model = click.argument("model", type=PATH, required=False)
@@ -32,9 +40,7 @@ def _settings(command: Callable[..., None]) -> Callable[..., None]:
         click.option("--gyroscope", is_flag=True, help="Use an LSM6DS3TR-C even if no model needs it."),
     ]
     # fmt: on
-    for flag in reversed(flags):
-        command = flag(command)
-    return command
+    return with_flags(command, flags)
 
 
 @click.command()

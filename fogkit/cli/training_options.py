@@ -1,11 +1,11 @@
 """The flags of trainer.training.options.Options. Their defaults live there, so these have none."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
-_Command = TypeVar("_Command", bound=Callable[..., Any])
+from fogkit.cli.console import Command, with_flags
 
 
 class _CommaList(click.ParamType):  # type: ignore[type-arg]
@@ -20,11 +20,11 @@ class _CommaList(click.ParamType):  # type: ignore[type-arg]
         return tuple(self._item.convert(part.strip(), param, ctx) for part in value.split(","))
 
 
-def _flag(*names: str, kind: Any, metavar: str | None = None, says: str) -> Callable[[_Command], _Command]:
+def _flag(*names: str, kind: Any, metavar: str | None = None, says: str) -> Callable[[Command], Command]:
     return click.option(*names, type=kind, metavar=metavar, help=says)
 
 
-def training_options(command: _Command) -> _Command:
+def training_options(command: Command) -> Command:
     # fmt: off
     flags = [
         click.option("--preset", type=click.Choice(["default", "paper"]), default="default",
@@ -70,6 +70,4 @@ def training_options(command: _Command) -> _Command:
         _flag("--seed", kind=int, metavar="N", says="Seeds all that is random.  [0]"),
     ]
     # fmt: on
-    for flag in reversed(flags):
-        command = flag(command)
-    return command
+    return with_flags(command, flags)

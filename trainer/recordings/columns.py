@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from trainer.recordings import cells
 from trainer.recordings.header import Header
-from trainer.recordings.headings import Heading, sensor_words
+from trainer.recordings.headings import Heading, sensor_words, words_of
 from trainer.recordings.notes import Notes, listed
 from trainer.recordings.options import Reading, items
 from trainer.recordings.recording import AXES
@@ -107,7 +107,7 @@ def _given(text: str | None, headings: list[Heading], notes: Notes) -> tuple[dic
 def _place(name: str, headings: list[Heading], notes: Notes) -> int:
     if re.fullmatch(r"[1-9]\d{0,5}", name, re.ASCII) and int(name) <= len(headings):
         return int(name) - 1
-    words = tuple(re.findall(r"[^\W\d_]+|\d+", name.casefold()))
+    words = words_of(name)
     found = [place for place, one in enumerate(headings) if one.text.casefold() == name.casefold()]
     found = found or [place for place, one in enumerate(headings) if one.words == words]
     if len(found) != 1:

@@ -53,9 +53,13 @@ class Heading:
         return any(map(_LABEL.fullmatch, self.words))
 
 
+def words_of(name: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"[^\W\d_]+|\d+", name.casefold()))
+
+
 def sensor_words(name: str) -> tuple[str, ...]:
     spaced = re.sub("left|right", r" \g<0> ", name.casefold())
-    return tuple(_SIDES.get(word, word) for word in re.findall(r"[^\W\d_]+|\d+", spaced))
+    return tuple(_SIDES.get(word, word) for word in words_of(spaced))
 
 
 def _without_unit(text: str) -> tuple[str, Unit | None]:
@@ -73,7 +77,7 @@ def heading(text: str, below: str = "") -> Heading:
     """`below` is the cell in the units row."""
     name, unit = _without_unit(text[:200])
     unit = unit or unit_named(below)
-    words = tuple(re.findall(r"[^\W\d_]+|\d+", name.casefold()))
+    words = words_of(name)
     kind, rest = None, []
     for word in words:
         if match := _KIND.fullmatch(word):
