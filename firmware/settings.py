@@ -16,6 +16,8 @@ from trainer.validation import from_flags
 
 # For the application and an interrupt on top of it; the model's share is added.
 _STACK_BYTES = 1280
+# Six or seven of the 32 samples that the smaller FIFO holds.
+POLL_MS = 32
 
 
 @with_config(ConfigDict(extra="forbid"))
@@ -73,6 +75,7 @@ def generated(model: Model | None, settings: Settings) -> Generated:
         "AXIS_MAP": settings.axis_map,
         "GRAVITY_MG": model.provenance.gravity_mg if model else (0, 0, 0),
         "SCORE_TOTAL": model.detector.score_total if model else 0,
+        "POLL_MS": POLL_MS,
         "TEMPO_BPM": settings.tempo_bpm,
         "LONGEST_CUE_S": settings.longest_cue_s,
         "MOTOR": settings.motor,

@@ -16,6 +16,7 @@ _WINDOWS_S = (2, 4)
 _INDICES = (0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 9, 14)
 # The deviation of the vertical acceleration within 0.5 to 8 Hz, below which the wearer is standing.
 _MOVING_MG = (15, 30, 60, 100, 160, 250, 400)
+_UNTUNED = (4, 1.5, 60)
 
 
 class FreezeIndexDetector:
@@ -44,6 +45,10 @@ class FreezeIndexDetector:
         policy = self._dataset.options.policy(1)
         scores = np.outer(alarming, [0, 0, 1])
         return scope.sounding(Policy(1, policy.confirm, policy.hold), scores, alarming)
+
+    def untuned_cue(self, rows: Ints) -> Mask:
+        """For recordings with too few freezes to tune it on some and score it on others."""
+        return self._cue(Scope(self._dataset, rows), *_UNTUNED)
 
     def tuned_cue(self, train: Ints, test: Ints) -> Mask:
         """On the test rows, with the window and both thresholds that are best on the training rows."""

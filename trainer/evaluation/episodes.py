@@ -51,6 +51,11 @@ class Outcome:
     duration_s: float
 
 
+def catching_span(onset_s: Floats, end_s: Floats) -> tuple[Floats, Floats]:
+    """A cue that sounds at any time in here catches the freeze."""
+    return onset_s - _HELPFUL_BEFORE, np.maximum(end_s, onset_s + _SHORTEST_EPISODE)
+
+
 class Scorer:
     """Scores cues on one recording: all of it, or the spans of time given as rows of start and end."""
 
@@ -70,9 +75,7 @@ class Scorer:
             scored
         ]
         self._onset, end = onset[scored], end[scored]
-        self._catching = self._rows(
-            self._onset - _HELPFUL_BEFORE, np.maximum(end, self._onset + _SHORTEST_EPISODE)
-        )
+        self._catching = self._rows(*catching_span(self._onset, end))
         self._timely = self._rows(self._onset - _HELPFUL_BEFORE, self._onset + _IN_TIME_AFTER)
 
     def _rows(self, start_s: Floats, end_s: Floats) -> tuple[Ints, Ints]:

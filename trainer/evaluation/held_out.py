@@ -1,12 +1,13 @@
 """Run the whole of training inside each fold, and score what it never saw."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
 from sklearn.metrics import confusion_matrix, roc_auc_score
 
-from trainer.arrays import Floats, Mask
+from trainer.arrays import Floats, Ints, Mask
 from trainer.evaluation.baseline import FreezeIndexDetector
 from trainer.evaluation.calibration import THRESHOLDS, calibrate, trade_off
 from trainer.evaluation.cautions import cautions
@@ -14,9 +15,8 @@ from trainer.evaluation.episodes import CueScores, pooled
 from trainer.evaluation.folds import make_folds
 from trainer.evaluation.intervals import Interval, class_figures, episode_intervals, window_intervals
 from trainer.evaluation.scope import Scope, cue_of
+from trainer.model.detector import Detector
 from trainer.model.forest import CLASSES, FREEZE
-from trainer.model.policy import Cue
-from trainer.recordings.recording import Recording
 from trainer.training.dataset import Dataset
 from trainer.training.fit import fit
 
@@ -62,16 +62,20 @@ class HeldOut:
     evaluation: Evaluation
     probabilities: Floats
     armed: Mask
-    cues: dict[Recording, list[Cue]]
+    sounding: Mask
+    reference_sounding: Mask
+    """The freeze-index detector's cue."""
+    judges: tuple[tuple[Detector, Ints], ...]
+    """Each fold's model and its test rows; none in floating point."""
 
 
 def held_out(dataset: Dataset) -> HeldOut:
-    options, labels, count = dataset.options, dataset.labels, len(dataset.labels)
+    count = len(dataset.labels)
     split, folds = make_folds(dataset)
     reference = FreezeIndexDetector(dataset)
     probabilities = np.zeros((count, len(CLASSES)))
     armed, sounding, reference_sounding = np.zeros((3, count), bool)
-    thresholds = []
+    thresholds, judges = [], []
     for number, fold in enumerate(folds, 1):
         log.info("Evaluating on held-out %s: fold %d of %d", split, number, len(folds))
         chosen = calibrate(dataset, fold.train)
@@ -80,7 +84,22 @@ def held_out(dataset: Dataset) -> HeldOut:
         sounding |= cue_of(Scope(dataset, fold.test), chosen, len(fitted.forest), probabilities, armed)
         reference_sounding |= reference.tuned_cue(fold.train, fold.test)
         thresholds.append(chosen.threshold)
+        if dataset.exact:
+            judges.append((fitted.detector(chosen), fold.test))
+    evaluation = assess(dataset, probabilities, armed, sounding, reference_sounding, split, thresholds)
+    return HeldOut(evaluation, probabilities, armed, sounding, reference_sounding, tuple(judges))
 
+
+def assess(
+    dataset: Dataset,
+    probabilities: Floats,
+    armed: Mask,
+    sounding: Mask,
+    reference_sounding: Mask,
+    split: str,
+    thresholds: Sequence[float],
+) -> Evaluation:
+    options, labels, count = dataset.options, dataset.labels, len(dataset.labels)
     scope = Scope(dataset, np.arange(count))
     outcomes = scope.outcomes(sounding)
     scores, baseline = pooled(outcomes), scope.score(reference_sounding)
@@ -96,7 +115,7 @@ def held_out(dataset: Dataset) -> HeldOut:
     )
     auc = float(roc_auc_score(labels == FREEZE, probabilities[:, FREEZE]))
     curve = zip(trade_off(scope, options, probabilities, armed), THRESHOLDS, strict=True)
-    evaluation = Evaluation(
+    return Evaluation(
         **vars(scores),
         lead_s=tuple(np.sort(leads[~np.isnan(leads)]).round(3).tolist()),
         classes={
@@ -114,9 +133,8 @@ def held_out(dataset: Dataset) -> HeldOut:
         trade_off=tuple(Point(**vars(point), threshold=threshold) for point, threshold in curve),
         thresholds=tuple(thresholds),
         split=split,
-        folds=len(folds),
+        folds=len(thresholds),
         windows=count,
         cautions=cautions(scores, auc, baseline, options.max_false_per_hour),
         simulated=any(recording.simulated for recording in dataset.recordings),
     )
-    return HeldOut(evaluation, probabilities, armed, scope.cues(sounding))

@@ -12,14 +12,26 @@ Interval = tuple[float, float]
 _RESAMPLES = 1000
 
 
+def wilson(count: int, total: int) -> Interval:
+    low, high = stats.binomtest(count, total).proportion_ci(method="wilson")
+    return float(low), float(high)
+
+
+def even_split_p(one: int, other: int) -> float:
+    """The exact two-sided chance of counts this unequal, if each case could as well have been either's."""
+    return float(stats.binomtest(one, one + other).pvalue) if one + other else 1.0
+
+
+def mcnemar(one: Mask, other: Mask) -> float:
+    """McNemar's exact test, from which of the same cases each of two methods got right."""
+    return even_split_p(int((one & ~other).sum()), int((other & ~one).sum()))
+
+
 def episode_intervals(scores: CueScores) -> dict[str, Interval]:
     """Wilson's for shares of episodes, and the exact Poisson one for false cues."""
     found = {}
-    for name in ("caught", "in_time", "early"):
-        low, high = stats.binomtest(
-            round(getattr(scores, name) * scores.episodes), scores.episodes
-        ).proportion_ci(method="wilson")
-        found[name] = float(low), float(high)
+    for name in ("caught", "in_time", "early") if scores.episodes else ():
+        found[name] = wilson(round(getattr(scores, name) * scores.episodes), scores.episodes)
     count, hours = scores.false_cues, scores.duration_s / 3600
     low, high = stats.gamma.ppf(0.025, count) if count else 0, stats.gamma.ppf(0.975, count + 1)
     return found | {"false_per_hour": (float(low / hours), float(high / hours))}

@@ -21,6 +21,8 @@ from trainer.features.logcode import encode, log2
 class Kind:
     name: str
     title: str
+    plain: str
+    """For a reader who knows no statistics."""
     unit: str
     """{u} stands for the channel's unit."""
     degree: int
@@ -29,6 +31,8 @@ class Kind:
     """What the integer is: the value in counts, its log code, a DFT bin, or a number of sample pairs."""
     floating: Callable[[Windows], Floats]
     exact: Callable[..., Ints]
+    signed: bool = False
+    """A log code that can change its sign, so that the difference of two is no ratio."""
 
     @property
     def terms(self) -> tuple[str, ...]:
@@ -58,61 +62,63 @@ def _scaled(power: Ints, log_scale: Ints | int) -> Ints:
 
 # fmt: off
 _KINDS = (
-    Kind("mean", "mean", "{u}", 1, "linear",
+    Kind("mean", "mean", "average level", "{u}", 1, "linear",
          lambda w: w.rows.mean(axis=1),
          lambda n, sum: (sum + n // 2) // n),
-    Kind("std", "standard deviation", "{u}", 1, "log",
+    Kind("std", "standard deviation", "amount of movement", "{u}", 1, "log",
          lambda w: w.rows.std(axis=1),
          lambda n, spread: encode(log2(spread) // 2 - log2(n), spread)),
-    Kind("variance", "variance", "({u})^2", 2, "log",
+    Kind("variance", "variance", "movement power", "({u})^2", 2, "log",
          lambda w: w.rows.var(axis=1),
          lambda n, spread: _scaled(spread, log2(n * n))),
-    Kind("icv", "inverse coefficient of variation", "ratio", 0, "log",
+    Kind("icv", "inverse coefficient of variation", "level over swing", "ratio", 0, "log",
          lambda w: w.unless_flat(lambda rows: rows.mean(axis=1) / rows.std(axis=1)),
-         lambda sum, spread: encode(log2(sum) - log2(spread) // 2, sum * (spread > 0))),
-    Kind("min", "minimum", "{u}", 1, "linear",
+         lambda sum, spread: encode(log2(sum) - log2(spread) // 2, sum * (spread > 0)),
+         signed=True),
+    Kind("min", "minimum", "lowest value", "{u}", 1, "linear",
          lambda w: w.rows.min(axis=1),
          lambda minimum: minimum),
-    Kind("max", "maximum", "{u}", 1, "linear",
+    Kind("max", "maximum", "highest value", "{u}", 1, "linear",
          lambda w: w.rows.max(axis=1),
          lambda maximum: maximum),
-    Kind("peak_to_peak", "peak to peak", "{u}", 1, "linear",
+    Kind("peak_to_peak", "peak to peak", "widest swing", "{u}", 1, "linear",
          lambda w: np.ptp(w.rows, axis=1),
          lambda minimum, maximum: np.minimum(maximum - minimum, 32767)),
-    Kind("median", "median", "{u}", 1, "linear",
+    Kind("median", "median", "middle value", "{u}", 1, "linear",
          lambda w: np.median(w.rows, axis=1),
          lambda quartile2: (quartile2 + 2) // 4),
-    Kind("iqr", "interquartile range", "{u}", 1, "linear",
+    Kind("iqr", "interquartile range", "typical swing", "{u}", 1, "linear",
          lambda w: stats.iqr(w.rows, axis=1),
          lambda quartile1, quartile3: np.minimum((quartile3 - quartile1 + 2) // 4, 32767)),
-    Kind("skewness", "skewness", "ratio", 0, "log",
+    Kind("skewness", "skewness", "lopsidedness", "ratio", 0, "log",
          lambda w: w.unless_flat(lambda rows: stats.skew(rows, axis=1)),
-         _skewness),
-    Kind("kurtosis", "kurtosis", "ratio", 0, "log",
+         _skewness,
+         signed=True),
+    Kind("kurtosis", "kurtosis", "spikiness", "ratio", 0, "log",
          lambda w: w.unless_flat(lambda rows: stats.kurtosis(rows, axis=1, fisher=False)),
          _kurtosis),
-    Kind("zcr", "zero-crossing rate", "1/s", 0, "count",
+    Kind("zcr", "zero-crossing rate", "rate of reversals", "1/s", 0, "count",
          _crossing_rate,
          lambda crossings: crossings),
-    Kind("spectral_energy", "spectral energy", "({u})^2", 2, "log",
+    Kind("spectral_energy", "spectral energy", "total energy", "({u})^2", 2, "log",
          lambda w: (np.abs(np.fft.fft(w.rows, axis=1, norm="forward")) ** 2).sum(axis=1),
          lambda n, squares: _scaled(squares, log2(n))),
-    Kind("dominant_frequency", "dominant frequency", "Hz", 0, "bin",
+    Kind("dominant_frequency", "dominant frequency", "strongest rhythm", "Hz", 0, "bin",
          lambda w: w.strongest_hz(slice(None)),
          lambda peak_bin: peak_bin),
-    Kind("peak_psd", "peak power spectral density", "({u})^2/Hz", 2, "log",
+    Kind("peak_psd", "peak power spectral density", "strength of the main rhythm", "({u})^2/Hz", 2, "log",
          lambda w: w.density.max(axis=1),
          lambda peak_power, density_scale: _scaled(peak_power, density_scale)),
-    Kind("peak_frequency", "peak frequency in 3-8 Hz", "Hz", 0, "bin",
+    Kind("peak_frequency", "peak frequency in 3-8 Hz", "strongest trembling rhythm", "Hz", 0, "bin",
          lambda w: w.strongest_hz(w.freeze_band),
          lambda freeze_peak_bin: freeze_peak_bin),
-    Kind("locomotor_power", "power in 0.5-3 Hz", "({u})^2", 2, "log",
+    Kind("locomotor_power", "power in 0.5-3 Hz", "stepping power", "({u})^2", 2, "log",
          lambda w: w.power(w.locomotor_band),
          lambda locomotor_power, power_scale: _scaled(locomotor_power, power_scale)),
-    Kind("freeze_power", "power in 3-8 Hz", "({u})^2", 2, "log",
+    Kind("freeze_power", "power in 3-8 Hz", "trembling power", "({u})^2", 2, "log",
          lambda w: w.power(w.freeze_band),
          lambda freeze_power, power_scale: _scaled(freeze_power, power_scale)),
-    Kind("freeze_index", "freeze index", "ratio", 0, "log",
+    Kind("freeze_index", "freeze index", "trembling over stepping", "ratio", 0, "log",
          lambda w: w.power(w.freeze_band) / np.maximum(w.power(w.locomotor_band), NO_POWER),
          lambda freeze_power, locomotor_power: _scaled(freeze_power, log2(locomotor_power))),
 )

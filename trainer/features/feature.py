@@ -33,12 +33,6 @@ class Feature:
             self.context
         )
 
-    def title(self, rate_hz: int) -> str:
-        sensor, direction = self.channel.split("_")
-        source = {"acc": "acceleration", "gyr": "rotation"}[sensor]
-        context = {"": "", "smoothed": ", smoothed", "relative": ", against its recent mean"}[self.context]
-        return f"{KINDS[self.kind].title}, {source} ({direction}), last {self.window / rate_hz:g} s{context}"
-
     @property
     def unit(self) -> str:
         return KINDS[self.kind].unit.format(u=unit_of(self.channel).name).replace("(mg)", "mg")

@@ -10,7 +10,7 @@ from trainer.arrays import Array, Floats, Ints
 
 LOG_ONE = 4096
 """log2 of 2 in the fixed-point form that `log2` returns."""
-_CODES_PER_OCTAVE = 256
+CODES_PER_OCTAVE = 256
 _OCTAVES_BELOW_ONE = 10
 _TABLE = np.rint(LOG_ONE * np.log2(1 + np.arange(33) / 32)).astype(np.int64)
 
@@ -29,15 +29,15 @@ def log2(values: Array | int) -> Ints:
 
 def encode(log: Ints, sign_of: Array) -> Ints:
     """The code of a value with this log2 and the sign of `sign_of`. Below 2^-10 it is 0."""
-    per_code = LOG_ONE // _CODES_PER_OCTAVE
+    per_code = LOG_ONE // CODES_PER_OCTAVE
     size = np.maximum(log + _OCTAVES_BELOW_ONE * LOG_ONE + per_code // 2, 0) // per_code
     return size * np.sign(sign_of).astype(np.int64)
 
 
 def decode(codes: Array) -> Floats:
-    return np.sign(codes) * 2.0 ** (np.abs(codes) / _CODES_PER_OCTAVE - _OCTAVES_BELOW_ONE)
+    return np.sign(codes) * 2.0 ** (np.abs(codes) / CODES_PER_OCTAVE - _OCTAVES_BELOW_ONE)
 
 
 def encode_floats(values: Array) -> Floats:
     octaves = np.log2(np.clip(np.abs(values), 2.0**-_OCTAVES_BELOW_ONE, 2.0**64)) + _OCTAVES_BELOW_ONE
-    return np.sign(values) * octaves * _CODES_PER_OCTAVE
+    return np.sign(values) * octaves * CODES_PER_OCTAVE

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from trainer.errors import FogkitError
 from trainer.model.detector import Detector
+from trainer.recordings.recording import Recording
 
 FORMAT = "fogkit-model"
 VERSION = 1
@@ -22,6 +23,13 @@ _RESTORE = "Restore it from a copy, or train the model again."
 class Input:
     name: str
     sha256: str
+    samples_sha256: str | None = None
+    annotation_file: tuple[str, str] | None = None
+
+    @classmethod
+    def of(cls, recording: Recording) -> "Input":
+        name = Path(recording.name).name
+        return cls(name, recording.sha256, recording.samples_sha256, recording.annotation_file)
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,12 @@ class Provenance:
     """The mean acceleration in training: which way up the sensor was worn."""
     options: dict[str, Any]
     versions: dict[str, str]
+
+    def learnt_from(self, recording: Recording) -> bool:
+        return any(
+            source.sha256 == recording.sha256 or source.samples_sha256 == recording.samples_sha256
+            for source in self.inputs
+        )
 
 
 @dataclass(frozen=True)
@@ -60,7 +74,7 @@ def to_text(model: Model) -> str:
         "format": FORMAT,
         "version": VERSION,
         "hash": model.hash,
-        "provenance": asdict(model.provenance),
+        "provenance": TypeAdapter(Provenance).dump_python(model.provenance, exclude_defaults=True),
         "detector": _plain(model.detector),
     }
     return json.dumps({**document, "checksum": _digest(document)}, indent=1) + "\n"

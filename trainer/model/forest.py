@@ -129,7 +129,7 @@ def _sklearn_tree(root: Node, features: int, value: Callable[[Leaf], Sequence[fl
     from sklearn.tree._tree import NODE_DTYPE, TREE_LEAF, Tree
 
     count = count_nodes(root)
-    nodes, values = np.zeros(count, NODE_DTYPE), np.zeros((count, 1, len(CLASSES)))
+    nodes, values = np.zeros(count, NODE_DTYPE), np.full((count, 1, len(CLASSES)), 1 / len(CLASSES))
     nodes["left_child"] = nodes["right_child"] = TREE_LEAF
 
     def place(node: Node, index: int) -> int:

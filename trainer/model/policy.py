@@ -62,12 +62,16 @@ class Policy:
         if not (1 <= self.confirm <= MAX_POLICY_WINDOWS and 0 <= self.hold <= MAX_POLICY_WINDOWS):
             raise ValueError("the cue policy's confirm or hold is out of range")
 
-    def apply(self, scores: Array, armed: Mask | None = None) -> Mask:
-        """The cue after each window of one gap-free run. `armed` is the gate's verdict, if there is one."""
+    def thresholds(self, scores: Array) -> Ints:
+        """The one in force at each window of a gap-free run."""
         threshold = np.full(len(scores), self.threshold)
         if wary := self.vigilance:
             threshold[_recent_count(scores[:, FREEZE] >= wary.trigger, wary.windows) > 0] = wary.threshold
-        alarming = scores[:, PRE_FREEZE] + scores[:, FREEZE] >= threshold
+        return threshold
+
+    def apply(self, scores: Array, armed: Mask | None = None) -> Mask:
+        """The cue after each window of one gap-free run. `armed` is the gate's verdict, if there is one."""
+        alarming = scores[:, PRE_FREEZE] + scores[:, FREEZE] >= self.thresholds(scores)
         confirmed = (
             _recent_count(alarming if armed is None else alarming & armed, self.confirm) == self.confirm
         )

@@ -59,7 +59,7 @@ def read_spans(source: Source, reading: Reading, whose: Whose | None, notes: Not
             "these are not annotations. Give an ELAN file, or a table with the columns start_s and end_s."
         )
     kind, separator, header_line = layout
-    rows = _rows(source.name, text, separator)
+    rows = numbered_rows(source.name, text, separator)
     if kind == "tier rows":
         tiers: Tiers = {}
         for number, row in rows:
@@ -77,7 +77,7 @@ def read_spans(source: Source, reading: Reading, whose: Whose | None, notes: Not
     )
 
 
-def _rows(name: str, text: str, separator: str | None) -> _Rows:
+def numbered_rows(name: str, text: str, separator: str | None) -> _Rows:
     """With their line numbers. ELAN leaves quotation marks bare, so between tabs none spans lines."""
     if separator in ("\t", None):
         rows = [(number, cells.split(line, separator)) for number, line in enumerate(text.split("\n"), 1)]

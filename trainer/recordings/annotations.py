@@ -91,4 +91,5 @@ def annotate(recording: Recording, stem: str, source: Source, reading: Reading, 
         notes.warn(f"Freezes outside the recording, which {extent}, are left out: {some}. Check --offset.")
     if cut:
         notes.warn(f"Freezes that reach past an end of the recording are cut there: {cut}.")
-    return replace(recording, frozen=frozen & recording.in_experiment)
+    origin = (Path(source.name).name, source.sha256())
+    return replace(recording, frozen=frozen & recording.in_experiment, annotation_file=origin)

@@ -1,5 +1,6 @@
 """One file's rows, in physical units and on its own clock."""
 
+import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -36,6 +37,8 @@ class Recording:
     rows_read: int | None = None
     """Before repeated rows were removed and dropped ones filled in."""
     video_start_s: float = 0
+    annotation_file: tuple[str, str] | None = None
+    """Its name and SHA-256, if the freezes come from another file."""
 
     @property
     def axes(self) -> tuple[str, ...]:
@@ -44,6 +47,11 @@ class Recording:
     @property
     def simulated(self) -> bool:
         return self.format == "simulated"
+
+    @cached_property
+    def samples_sha256(self) -> str:
+        """The same after the file is renamed, packed or annotated again."""
+        return hashlib.sha256(np.ascontiguousarray(self.samples).data).hexdigest()
 
     @cached_property
     def gravity_mg(self) -> Floats:

@@ -10,6 +10,7 @@ from trainer.arrays import Array, Floats, Ints
 from trainer.errors import FogkitError
 from trainer.features.extract import derive, exact_features, float_features, window_ends
 from trainer.features.feature import Feature, candidates
+from trainer.model.detector import Detector
 from trainer.recordings.recording import Recording
 from trainer.recordings.segments import Segment, split
 from trainer.signals.channels import exact_channels, float_channels
@@ -99,6 +100,18 @@ def make_dataset(
     return replace(dataset, others=tuple(borrowed))
 
 
+def windows_for(detector: Detector, recordings: Sequence[Recording], options: Options) -> Dataset:
+    """The windows on which this detector decides. Nothing is to be learnt, so any recording will do."""
+    options = replace(
+        options,
+        model_rate_hz=detector.rate_hz,
+        step_s=detector.step / detector.rate_hz,
+        features=detector.feature_names,
+        without=(*options.without, "augmentation"),
+    )
+    return _windows(recordings, options, detector.axes, exact=True, min_episodes=0)
+
+
 def _windows(
     recordings: Sequence[Recording], options: Options, axes: int, exact: bool, min_episodes: int
 ) -> Dataset:
@@ -112,7 +125,8 @@ def _windows(
     ends = [window_ends(len(segment.samples), longest, options.step) for segment in segments]
     pairs = list(zip(segments, ends, strict=True))
     labels = np.concatenate([_window_labels(segment, at, options) for segment, at in pairs])
-    refuse_too_little(recordings, labels, options, min_episodes)
+    if min_episodes:
+        refuse_too_little(recordings, labels, options, min_episodes)
 
     features = _candidates(axes, options)
     log.info("Computing %d features on %d windows", len(features), len(labels))

@@ -3,7 +3,6 @@
 import logging
 from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ from trainer.training.selection import forest_kind, movement_feature, select
 log = logging.getLogger("fogkit")
 
 # Standing and sitting stay well below this deviation of the acceleration, and even a shuffle above it.
-_MOVING_MG, _MOVED_WITHIN_S = 100, 4
+MOVING_MG, _MOVED_WITHIN_S = 100, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +31,16 @@ class Fitted:
     features: tuple[Feature, ...]
     forest: Any
     gate: Gate | None
+
+    def detector(self, options: Options) -> Detector:
+        return Detector(
+            rate_hz=options.model_rate_hz,
+            step=options.step,
+            lowpass=Lowpass.design(options.model_rate_hz),
+            features=self.features,
+            trees=from_sklearn(self.forest),
+            policy=replace(options.policy(len(self.forest)), gate=self.gate),
+        )
 
     def judge(self, dataset: Dataset, rows: Ints) -> tuple[Array, Mask]:
         """Class probabilities, the chip's or for floats scikit-learn's; and where a cue may start."""
@@ -65,7 +74,7 @@ def fit(
     forest.fit(examples.table, examples.labels, examples.weights / examples.weights.mean())
     gate = None
     if (watched := movement_feature(options)) and watched in features:
-        level = round(watched.encode(np.array(_MOVING_MG), options.model_rate_hz).item())
+        level = round(watched.encode(np.array(MOVING_MG), options.model_rate_hz).item())
         gate = Gate(features.index(watched), level, max(1, round(_MOVED_WITHIN_S / options.step_s)))
     return Fitted(features, forest, gate)
 
@@ -75,23 +84,15 @@ def train(dataset: Dataset, options: Options | None = None) -> Model:
     log.info("Selecting features and fitting the forest on all windows")
     options, recordings = options or dataset.options, dataset.recordings
     fitted = fit(dataset, np.arange(len(dataset.labels)), options)
-    detector = Detector(
-        rate_hz=options.model_rate_hz,
-        step=options.step,
-        lowpass=Lowpass.design(options.model_rate_hz),
-        features=fitted.features,
-        trees=from_sklearn(fitted.forest),
-        policy=replace(options.policy(len(fitted.forest)), gate=fitted.gate),
-    )
     acceleration = np.concatenate([segment.samples[:, :3] for segment in dataset.segments])
     forward, vertical, lateral = map(round, acceleration.mean(axis=0).tolist())
     sources = [*recordings, *(recording for other in dataset.others for recording in other.recordings)]
     provenance = Provenance(
-        inputs=tuple(Input(Path(recording.name).name, recording.sha256) for recording in sources),
+        inputs=tuple(map(Input.of, sources)),
         simulated=any(recording.simulated for recording in sources),
         episodes=sum(len(recording.episodes) for recording in recordings),
         gravity_mg=(forward, vertical, lateral),
         options=asdict(options) | {"borrowed_patients": len(dataset.others)},
         versions={name: version(name) for name in ("fogkit", "numpy", "scipy", "scikit-learn")},
     )
-    return Model(detector, provenance)
+    return Model(fitted.detector(options), provenance)

@@ -1,7 +1,5 @@
 #include "app.h"
 
-/* Six or seven of the 32 samples that the smaller FIFO holds. */
-#define POLL_MS 32
 #define ERASE_MS 90
 /* A host that has gone quiet in a replay has been unplugged. */
 #define REPLAY_TIMEOUT_MS 5000
@@ -74,7 +72,7 @@ uint32_t app_work(app *self) {
     if (self->replay.active && self->now_ms - self->replay.heard_ms > REPLAY_TIMEOUT_MS) {
         self->replay.active = false;
     }
-    const bool polling = self->now_ms - self->polled_ms >= POLL_MS || self->motion.left > 0;
+    const bool polling = self->now_ms - self->polled_ms >= SETTING_POLL_MS || self->motion.left > 0;
     if (polling) {
         self->polled_ms = self->now_ms;
         follow_sensor(self);
@@ -86,6 +84,6 @@ uint32_t app_work(app *self) {
         journal_tidy(&self->log);
     }
     const uint32_t to_poll_ms =
-        self->motion.left > 0 ? 0 : POLL_MS - (self->now_ms - self->polled_ms);
+        self->motion.left > 0 ? 0 : SETTING_POLL_MS - (self->now_ms - self->polled_ms);
     return self->now_us + 1000 * (to_beat_ms < to_poll_ms ? to_beat_ms : to_poll_ms);
 }

@@ -1,0 +1,125 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests import builders
+from trainer.explanation.chip_forest import ChipForest
+from trainer.explanation.local import agreement, explain_window
+from trainer.explanation.overall import explain_overall
+from trainer.features.catalogue import KINDS
+from trainer.features.context import SHIFTS
+from trainer.features.feature import Feature
+from trainer.features.wording import Wording
+from trainer.model.decisions import Decisions, find_moment
+from trainer.model.file import load
+from trainer.model.forest import FREEZE, Leaf, Split, sklearn_probabilities
+from trainer.model.policy import Gate, Policy, Vigilance
+from trainer.recordings.reader import read_file
+from trainer.training.dataset import make_dataset
+from trainer.training.fit import train
+from trainer.training.options import make_options
+
+FEATURES = [
+    f"acc_{axis}.{kind}" for axis in ("forward", "vertical", "lateral") for kind in ("freeze_power", "mean")
+]
+
+
+def test_shap_values_add_up_to_the_chips_score_and_so_to_the_forests_within_leaf_rounding(model_path, walks):
+    detector = load(model_path).detector
+    trace = detector.reference(detector.segments(read_file(walks[1]))[0].samples)
+    forest, table = ChipForest(detector, trace.features), trace.features[::5]
+    total = forest.usual + forest.shap_values(table).sum(axis=1)
+    assert np.ptp(total[:, FREEZE]) > 0.8
+    np.testing.assert_allclose(total, trace.scores[::5] / detector.score_total, atol=1e-6)
+    np.testing.assert_allclose(total, sklearn_probabilities(detector.trees, table), atol=1 / 255)
+
+
+def test_a_threshold_that_float32_would_round_up_splits_as_on_the_chip():
+    tree = Split(0, 20000.9999, Leaf((1, 0, 0)), Leaf((0, 0, 1)))
+    detector = builders.model([Feature("mean", "acc_forward", 64)], trees=[tree]).detector
+    table = np.array([[20000], [20001]])
+    np.testing.assert_allclose(ChipForest(detector, table).shap_values(table)[:, 0, FREEZE], [-0.5, 0.5])
+
+
+@pytest.mark.parametrize("cause", ["acc_lateral.freeze_power", "acc_vertical.mean"])
+def test_every_method_finds_the_one_cause_planted_in_a_simulated_patient(cause):
+    time_s = np.arange(240 * 64) / 64
+    frozen = time_s % 30 >= 24
+    samples = np.random.default_rng(0).normal([0, 1000, 0], 60, (len(time_s), 3))
+    samples[:, 0] += 400 * np.sin(2 * np.pi * time_s)
+    if cause.endswith("mean"):
+        samples[:, 1] += 25 * frozen
+    else:
+        samples[:, 2] += 90 * frozen * np.sin(2 * np.pi * 6 * time_s)
+    dataset = make_dataset(
+        [builders.recording(samples, frozen=frozen)],
+        make_options(features=FEATURES, without=["augmentation"]),
+    )
+    detector, planted = train(dataset).detector, FEATURES.index(cause)
+    forest = ChipForest(detector, dataset.table)
+
+    views = explain_overall(forest, dataset.labels)
+    for view, direction in ((views["freeze"], 1), (views["walking"], -1)):
+        assert view.importance.argmax() == view.mean_shap.argmax() == planted
+        curve, *others = view.curves
+        assert curve.features == (planted,)
+        assert direction * (curve.mean[-1] - curve.mean[0]) > 3 * max(np.ptp(one.mean) for one in others)
+        assert (direction * (curve.lines[:, -1] - curve.lines[:, 0]) > 0).all()
+        surface = view.surfaces[0].mean
+        assert np.ptp(surface.mean(axis=1)) > 3 * np.ptp(surface.mean(axis=0))
+
+    reasons = explain_window(forest, dataset.table[np.searchsorted(dataset.time_s, 58)], "freeze")
+    first = reasons.contributions[0]
+    assert first.feature == f"{cause}@1s" and first.shap > 0.2
+    assert max(reasons.contributions, key=lambda one: abs(one.lime)) == first and first.lime > 0.1
+    assert first.lime_range.startswith("over ")
+
+
+def test_agreement_counts_shared_features_and_directions():
+    shap = np.array([7, 6, 5, 4, 3, 2, 1.0])
+    assert vars(agreement(shap, shap / 2, 0.5)) == pytest.approx(
+        {"top": 5, "shared": 5, "same_direction": 5, "rank_correlation": 1, "lime_fit": 0.5}
+    )
+    other = agreement(shap, np.array([-1, 2, 3, 4, 5, 6, 7.0]), 0)
+    assert (other.shared, other.same_direction, round(other.rank_correlation)) == (3, 4, -1)
+
+
+def test_a_feature_is_told_in_plain_words_and_physical_units():
+    rhythm = Wording(Feature("dominant_frequency", "acc_vertical", 128), 64)
+    assert f"{rhythm.title}: {rhythm.amount(11)}" == "strongest rhythm, vertical, last 2 s: 5.5 Hz"
+    assert Wording(Feature("max", "gyr_lateral", 64), 64).amount(-1234) == "-123 deg/s"
+    assert Wording(Feature("variance", "acc_forward", 64), 64).amount(256 * 22) == "4,100 mg²"
+    assert Wording(Feature("std", "acc_forward", 64, "relative"), 64).amount(-256) == "0.5 ×"  # noqa: RUF001
+    assert Wording(Feature("max", "acc_forward", 64, "relative"), 64).amount(40) == "+40 mg"
+
+
+@pytest.mark.parametrize("context", ["", *SHIFTS])
+def test_every_features_shown_value_rises_with_its_code(context):
+    codes = np.array([-32768, -3000, -1, 0, 1, 3000, 32767], np.int16)
+    for kind in KINDS:
+        wording = Wording(Feature(kind, "gyr_magnitude", 64, context), 64)
+        assert (np.diff(wording.values(codes)) > 0).all()
+        assert "_" not in wording.title + wording.unit
+
+
+def test_each_rule_of_the_cue_is_given_as_the_reason_where_it_decides():
+    tree = Split(0, 0, Leaf((1, 0, 0)), Split(0, 1, Leaf((0.4, 0.6, 0)), Leaf((0, 0, 1))))
+    policy = Policy(204, 2, 1, Gate(1, 0, 1), Vigilance(255, 128, 2))
+    features = [Feature(kind, "acc_forward", 64) for kind in ("mean", "max")]
+    detector = builders.model(features, trees=[tree], policy=policy).detector
+    (segment,) = detector.segments(builders.recording(np.zeros((500, 3))))
+    table = np.array([[1, 1], [2, 0], [2, 1], [1, 1], [0, 1], [0, 1]])
+    part = Decisions(detector, segment, 64 + 32 * np.arange(6), table)
+    expected = [
+        "0.60 was below the threshold of 0.80",
+        "had been still",
+        "2 in a row",
+        "was on",
+        "held on from 2.5 s",
+        "No cue",
+    ]
+    assert [words in part.reason(row) for row, words in enumerate(expected)] == [True] * 6
+    assert "0.50 (lowered after a recent freeze)" in part.reason(3)
+    assert [part.row_at(time_s) for time_s in (0.9, 0.98, 1.4, 1.5, 3.9, 4.1)] == [None, 0, 0, 1, 5, None]
+    assert find_moment([part, later := replace(part, ends=part.ends + 192)], 4.0) == (later, 0)

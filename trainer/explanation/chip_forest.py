@@ -1,0 +1,71 @@
+"""The chip's integer forest, in the forms that scikit-learn's inspection tools, shap and lime take."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, ClassifierMixin
+
+from trainer.arrays import Array, Floats, Ints
+from trainer.model.detector import Detector
+from trainer.model.forest import CLASSES, LEAF_TOTAL, Leaf, Node, to_sklearn
+
+# shap takes no more.
+_BACKGROUND = 100
+
+
+def _as_on_the_chip(node: Node) -> Node:
+    """Half way between two integers, a threshold splits them alike in float32 and in any library."""
+    if isinstance(node, Leaf):
+        return node
+    left, right = _as_on_the_chip(node.left), _as_on_the_chip(node.right)
+    return replace(node, threshold=min(node.limit + 0.5, 32767), left=left, right=right)
+
+
+class ChipForest(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+    """Its probabilities are the chip's scores over their total. `windows` are what counts as usual."""
+
+    def __init__(self, detector: Detector, windows: Ints) -> None:
+        self.detector, self.windows = detector, windows
+        self.classes_, self.n_features_in_ = np.arange(len(CLASSES)), len(detector.features)
+        self._forest = to_sklearn(
+            tuple(map(_as_on_the_chip, detector.trees)),
+            len(detector.features),
+            lambda leaf: [score / LEAF_TOTAL for score in leaf.scores],
+        )
+
+    def fit(self, *_: Array) -> Self:
+        """scikit-learn inspects only what has this method. The trees stay as they are."""
+        return self
+
+    def predict_proba(self, table: Array) -> Floats:
+        # Tree by tree: the forest's own checks and threads would take most of the time.
+        rows = np.ascontiguousarray(table, np.float32)
+        trees = self._forest.estimators_
+        return np.mean([tree.predict_proba(rows, check_input=False) for tree in trees], axis=0)
+
+    def spread_evenly(self, count: int) -> Floats:
+        """Up to `count` of the windows."""
+        rows = np.linspace(0, len(self.windows) - 1, min(count, len(self.windows))).round().astype(int)
+        return self.windows[rows].astype(float)
+
+    @cached_property
+    def _explainer(self) -> Any:
+        import shap
+
+        # A model file keeps no counts of training windows, which the path-dependent form would need.
+        return shap.TreeExplainer(
+            self._forest, self.spread_evenly(_BACKGROUND), feature_perturbation="interventional"
+        )
+
+    @property
+    def usual(self) -> Floats:
+        """Each class's mean score, from which SHAP values start."""
+        return self._explainer.expected_value
+
+    def shap_values(self, table: Array) -> Floats:
+        """By row, feature and class."""
+        # In small batches, for which shap prints no progress bar.
+        batches = np.array_split(np.asarray(table, float), len(table) // 64 + 1)
+        return np.concatenate([self._explainer.shap_values(batch) for batch in batches])
