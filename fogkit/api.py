@@ -6,12 +6,12 @@ from typing import Any
 
 from codegen.generate import DEFAULT_PREFIX, generate, read_sources
 from codegen.packages import package
-from fogkit import building, cohorts, sweeping
+from fogkit import building, cohorts, diaries, explaining, reviewing, sweeping
 from fogkit.inputs import PathLike, Recordings, load_model, paths_of, read, read_segments, segments_for
 from fogkit.outputs import check_writable, write_all
 from fogkit.ownership import sealed
-from fogkit.reporting import signal_plot
-from fogkit.results import Build, Export, ModelSummary, Prediction, summarise
+from fogkit.reporting import drawing, signal_plot
+from fogkit.results import Build, Export, ModelSummary, Prediction, Report, summarise
 from fogkit.training import make_recipe, train_checked
 from hostsim import profiling, verification
 from trainer.errors import FogkitError
@@ -30,7 +30,7 @@ def inspect(recordings: Recordings, *, plot: PathLike | None = None, **reading: 
     """What is read from recordings or annotation files, and what is assumed; drawn in the file `plot`."""
     flags, paths = make_reading(**reading), paths_of(recordings)
     if plot is not None:
-        signal_plot.check_format(Path(plot))
+        drawing.check_format(Path(plot))
         check_writable([Path(plot)])
     found, annotations = [] if paths else read(paths, flags), []
     for path in paths:
@@ -44,16 +44,23 @@ def inspect(recordings: Recordings, *, plot: PathLike | None = None, **reading: 
     return inspection.inspect(found, annotations)
 
 
-def build(recordings: Recordings, output: PathLike, *, prefix: str = DEFAULT_PREFIX, **options: Any) -> Build:
+def build(
+    recordings: Recordings,
+    output: PathLike,
+    *,
+    prefix: str = DEFAULT_PREFIX,
+    patient: str = "",
+    **options: Any,
+) -> Build:
     """Train, evaluate, verify and profile; then write model.json, c/ and report.html in `output`."""
     recipe = make_recipe(**options)
-    return building.build(lambda: read(recordings, recipe.reading), Path(output), recipe, prefix)
+    return building.build(lambda: read(recordings, recipe.reading), Path(output), recipe, prefix, patient)
 
 
 def demo(output: PathLike = "fogkit-demo") -> Build:
     """`build` on a simulated patient."""
     return building.build(
-        lambda: [simulate(1, 420), simulate(2, 420)], Path(output), make_recipe(), DEFAULT_PREFIX
+        lambda: [simulate(1, 420), simulate(2, 420)], Path(output), make_recipe(), DEFAULT_PREFIX, ""
     )
 
 
@@ -141,7 +148,7 @@ def predict(
     loaded = load_model(model)
     check_writable([] if cues is None else [Path(cues)])
     only = read_file(Path(recording), make_reading(**reading))
-    if only.sha256 in {source.sha256 for source in loaded.provenance.inputs}:
+    if loaded.provenance.learnt_from(only):
         log.warning("The model was trained on %s, so these cues look better than new ones will.", only.name)
     found = tuple(verification.predict(loaded, segments_for(loaded, only)))
     if cues is not None and Path(cues).suffix.lower() == ".eaf":
@@ -153,3 +160,33 @@ def predict(
         text = "start_s,end_s\n" + "".join(f"{cue.start_s!r},{cue.end_s!r}\n" for cue in found)
         write_all({Path(cues): text})
     return Prediction(found)
+
+
+def report(
+    model: PathLike,
+    recordings: Recordings = (),
+    output: PathLike = "report.html",
+    *,
+    patient: str = "",
+    cohort: PathLike | None = None,
+    **reading: Any,
+) -> Report | diaries.Diary:
+    """Write a model's results and explanations as one page; or, given a sensor's logs instead, a diary."""
+    flags, paths = make_reading(**reading), paths_of(recordings)
+    check_writable([Path(output)])
+    if logs := diaries.logs_among(Path(model), paths):
+        return diaries.write(logs, Path(output), patient)
+    loaded = load_model(model)
+    lenders = None if cohort is None else Path(cohort)
+    return reviewing.report(loaded, read(paths, flags), Path(output), patient, lenders, flags)
+
+
+def explain(
+    model: PathLike, recording: PathLike, at_s: float, *, plot: PathLike | None = None, **reading: Any
+) -> explaining.Explanation:
+    """Why the cue was on or off at this time on the recording's clock; drawn in the file `plot`."""
+    loaded, picture = load_model(model), None if plot is None else Path(plot)
+    if picture:
+        drawing.check_format(picture)
+        check_writable([picture])
+    return explaining.explain(loaded, read_file(Path(recording), make_reading(**reading)), at_s, picture)

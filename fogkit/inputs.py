@@ -41,14 +41,18 @@ def read_segments(model: model_file.Model, recordings: Recordings, flags: Readin
 
 
 def segments_for(model: model_file.Model, recording: Recording) -> list[Segment]:
-    """With a warning if the sensor sat otherwise than in training."""
-    now, trained = recording.gravity_mg, np.array(model.provenance.gravity_mg, float)
-    if np.linalg.norm(now - trained) > 2000 * np.sin(np.radians(_TURNED_DEGREES / 2)):
-        log.warning(
-            "%s has another orientation than the model was trained in: gravity (forward, vertical, lateral) "
-            "is %s mg, and was %s. Cues will be unreliable. Reorder or flip the axes with --columns.",
-            recording.name,
-            tuple(map(round, now.tolist())),
-            model.provenance.gravity_mg,
-        )
+    if warning := turned(model, recording):
+        log.warning("%s", warning)
     return model.detector.segments(recording)
+
+
+def turned(model: model_file.Model, recording: Recording) -> str | None:
+    """A warning, if the sensor sat otherwise than in training."""
+    now, trained = recording.gravity_mg, np.array(model.provenance.gravity_mg, float)
+    if np.linalg.norm(now - trained) <= 2000 * np.sin(np.radians(_TURNED_DEGREES / 2)):
+        return None
+    return (
+        f"{Path(recording.name).name} has another orientation than the model was trained in: gravity "
+        f"(forward, vertical, lateral) is {tuple(map(round, now.tolist()))} mg, and was "
+        f"{model.provenance.gravity_mg}. Cues will be unreliable. Reorder or flip the axes with --columns."
+    )

@@ -50,3 +50,15 @@ class Build:
     verification: Verification
     profiles: dict[str, Profile]
     files: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Report:
+    headline: str
+    verdict: tuple[str, ...]
+    advice: tuple[str, ...]
+    model: ModelSummary
+    evaluation: Evaluation | None
+    verification: Verification
+    profiles: dict[str, Profile]
+    file: str

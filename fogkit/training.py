@@ -1,6 +1,5 @@
 """From what the user gave to a dataset, and to a model whose cost the emulator has checked."""
 
-import hashlib
 import logging
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
@@ -64,18 +63,14 @@ def make_recipe(*, board: str | None = None, cohort: PathLike | None = None, **g
 
 def _other_patients(folder: Path, own: Sequence[Recording], flags: Reading) -> list[list[Recording]]:
     """All but this patient, who is known by any recording with the same samples."""
-
-    def prints(recordings: Sequence[Recording]) -> set[bytes]:
-        return {hashlib.sha256(recording.samples.tobytes()).digest() for recording in recordings}
-
-    mine, others = prints(own), []
+    mine, others = {recording.samples_sha256 for recording in own}, []
     for patient in find_patients(folder):
         try:
             theirs = patient.read(replace(flags, annotations=None, offset_s=None))
         except FogkitError as error:
             log.warning("Not borrowing from %s: %s", patient.name, error)
             continue
-        if theirs and not mine & prints(theirs):
+        if theirs and not any(recording.samples_sha256 in mine for recording in theirs):
             others.append(theirs)
     if not others:
         raise FogkitError(f"--cohort {folder} holds no other patient's recordings. Give a folder that does.")

@@ -22,6 +22,8 @@ _prefix = click.option(
     "--prefix", default="fog", show_default=True, help="Begins every C name and file name."
 )
 
+_patient = click.option("--patient", default="", metavar="NAME", help="A name or code to head the report.")
+
 _forest = click.option(
     "--forest",
     type=click.Choice(["native", "emlearn", "m2cgen"]),
@@ -44,6 +46,7 @@ def main() -> None:
 @recordings_argument
 @folder_option
 @_prefix
+@_patient
 @reading_options
 @training_options
 @json_option
@@ -183,6 +186,31 @@ def profile(as_json: bool, **arguments: Any) -> None:
 def predict(as_json: bool, **arguments: Any) -> None:
     """Run the C over a recording and list its cues."""
     show(fogkit.predict(**arguments), as_json)
+
+
+@main.command()
+@click.argument("model", metavar="MODEL|LOG", type=PATH)
+@click.argument("recordings", metavar="[REC...]", nargs=-1, type=PATH)
+@click.option("-o", "--output", required=True, type=PATH, metavar="FILE.html", help="The page to write.")
+@_patient
+@click.option("--cohort", type=PATH, metavar="DIR", help="The patients that the model also learnt from.")
+@reading_options
+@json_option
+def report(as_json: bool, **arguments: Any) -> None:
+    """Write a model's results and explanations as one page, or a sensor's log as a diary."""
+    show(fogkit.report(**arguments), as_json)
+
+
+@main.command()
+@model_argument
+@click.argument("recording", metavar="REC", type=PATH)
+@click.option("--at", "at_s", required=True, type=float, metavar="SECONDS", help="On the recording's clock.")
+@click.option("--plot", type=PATH, metavar="OUT.png", help="Draw the answer: PNG, SVG or PDF.")
+@reading_options
+@json_option
+def explain(as_json: bool, **arguments: Any) -> None:
+    """Say why the cue was on or off at one moment."""
+    show(fogkit.explain(**arguments), as_json)
 
 
 @main.group()

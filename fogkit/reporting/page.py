@@ -1,35 +1,65 @@
-"""report.html: one file with no script and nothing to fetch."""
+"""A model's report."""
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+import logging
+from importlib.metadata import version
 
-from fogkit.reporting import tables, timeline
-from fogkit.results import Build
+from fogkit.reporting import tables
+from fogkit.reporting.drawing import inline
+from fogkit.reporting.html import render
+from fogkit.reporting.on_chip import board_rows
+from fogkit.reporting.result_plots import trade_off_figure
+from fogkit.reporting.review import Review
+from fogkit.reporting.timeline import timelines
+from fogkit.reporting.verdict import verdict
+from fogkit.reporting.why import class_parts
+from fogkit.results import summarise
 from hostsim.profiling import METHOD
-from trainer.evaluation.held_out import HeldOut
-from trainer.model.file import Model
-from trainer.training.dataset import Dataset
+from trainer.features.catalogue import KINDS
+from trainer.model.file import Input
 
-_TEMPLATES = Environment(
-    loader=PackageLoader("fogkit", "reporting"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    keep_trailing_newline=True,
-)
+log = logging.getLogger("fogkit")
+
+_LIBRARIES = ("fogkit", "numpy", "scikit-learn", "shap", "lime")
 
 
-def render_page(build: Build, model: Model, dataset: Dataset, unseen: HeldOut) -> str:
-    detector = model.detector
-    return _TEMPLATES.get_template("page.html.j2").render(
-        build=build,
+def render_page(review: Review, patient: str) -> str:
+    log.info("Explaining the model, and drawing the report")
+    model, evaluation, lines = review.model, review.trials[0].evaluation, timelines(review)
+    used = {feature.kind for feature in model.detector.features}
+    used |= {
+        feature.kind
+        for trial in review.trials
+        for part in trial.stretches
+        for feature in part.detector.features
+    }
+    return render(
+        "report.html.j2",
+        script="timeline.js",
+        patient=patient,
+        simulated=model.provenance.simulated or any(one.simulated for one in review.recordings),
+        review=review,
+        summary=summarise(model),
         tables=tables,
+        verdict=verdict(review.trials),
+        evaluation=evaluation,
+        timelines=lines,
+        trade_off=evaluation and inline(trade_off_figure(evaluation), "The trade-off, and lead times"),
+        classes=class_parts(review),
+        glossary=[(kind.plain, kind.title) for kind in KINDS.values() if kind.name in used],
+        boards=board_rows(model.detector, review.profiles),
         method=METHOD,
-        inputs=[(source.name, source.sha256) for source in model.provenance.inputs],
-        features=[
-            (feature.title(detector.rate_hz), feature.name(detector.rate_hz)) for feature in detector.features
-        ],
-        timelines=[timeline.timeline(recording, dataset, unseen) for recording in dataset.recordings],
-        width=timeline.WIDTH,
-        signal_g=timeline.SIGNAL_MG // 1000,
-        threshold=round(detector.policy.threshold / detector.score_total, 3),
+        learnt=_files(model.provenance.inputs),
+        shown=_files(tuple(map(Input.of, review.recordings))),
+        options=[(name, _plain(value)) for name, value in model.provenance.options.items()],
+        versions={name: version(name) for name in _LIBRARIES},
     )
+
+
+def _files(inputs: tuple[Input, ...]) -> tables.Rows:
+    return [row for one in inputs for row in ((one.name, one.sha256), one.annotation_file) if row]
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(map(str, value)) or "none"
+    return "not set" if value is None else str(value)

@@ -1,34 +1,25 @@
 """Each recording's axes over time, with its freezes."""
 
-import io
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
+from fogkit.reporting.drawing import as_file, new_figure
 from trainer.errors import FogkitError
 from trainer.recordings.recording import Recording, runs
 from trainer.recordings.segments import stretches
 
-_FORMATS = (".png", ".svg", ".pdf")
 _MOST_RECORDINGS, _POINTS = 12, 1500
 
 
-def check_format(path: Path) -> None:
-    if path.suffix.lower() not in _FORMATS:
-        raise FogkitError(f"--plot {path} has no known ending. End it in {', '.join(_FORMATS)}.")
-
-
 def plot(recordings: Sequence[Recording], path: Path) -> bytes:
-    from matplotlib.figure import Figure
-
     if not 1 <= len(recordings) <= _MOST_RECORDINGS:
         raise FogkitError(
             f"--plot draws 1 to {_MOST_RECORDINGS} recordings, not {len(recordings)}. Name some."
         )
     heights = [len(recording.axes) + 0.8 for recording in recordings]
-    figure = Figure(figsize=(12, sum(heights)), layout="constrained")
+    figure = new_figure(12, sum(heights))
     parts = figure.subfigures(len(recordings), squeeze=False, height_ratios=heights)[:, 0]
     for part, recording in zip(parts, recordings, strict=True):
         freezes = (
@@ -57,7 +48,4 @@ def plot(recordings: Sequence[Recording], path: Path) -> bytes:
             panel.set_ylabel(f"{name[4:]}\n{'mg' if name.startswith('acc') else 'deg/s'}")
             panel.set_xlim(time_s[0], time_s[-1])
         panels[-1].set_xlabel("Seconds on the recording's clock")
-    content = io.BytesIO()
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # Letters that the font lacks.
-        figure.savefig(content, format=path.suffix[1:].lower(), dpi=110)
-    return content.getvalue()
+    return as_file(figure, path)

@@ -9,6 +9,7 @@ from hostsim.profiling import Profile
 from hostsim.verification import Verification
 from trainer.evaluation.episodes import CueScores
 from trainer.evaluation.held_out import Evaluation
+from trainer.explanation.local import Agreement
 
 Rows = list[tuple[str, ...]]
 
@@ -16,12 +17,11 @@ SIMULATED = "Simulated patient: these figures show the toolchain at work and say
 
 
 def evaluation_title(result: Evaluation) -> str:
-    return (
-        f"Held-out results ({result.folds} folds, split by {result.split}; {result.duration_s / 60:.1f} min)"
-    )
+    split = f"{result.folds} folds, split by {result.split}" if result.folds > 1 else result.split
+    return f"Held-out results ({split}; {result.duration_s / 60:.1f} min)"
 
 
-def evaluation_rows(result: Evaluation) -> Rows:
+def evaluation_rows(result: Evaluation, tuned: bool = True) -> Rows:
     def column(scores: CueScores) -> list[str]:
         shares = (scores.caught, scores.in_time, scores.early)
         return [
@@ -49,7 +49,7 @@ def evaluation_rows(result: Evaluation) -> Rows:
     )
     ranges = [_interval(result, name, form) for name, form in forms.items()]
     return [
-        ("", "Model", "95 % interval", "Tuned freeze index"),
+        ("", "Model", "95 % interval", "Tuned freeze index" if tuned else "Freeze index"),
         *zip(labels, column(result), ranges, column(result.baseline), strict=True),
     ]
 
@@ -104,6 +104,15 @@ def trade_off_rows(result: Evaluation) -> Rows:
 def agreement(result: Verification) -> str:
     self_test = "passed" if result.self_test else "FAILED"
     return f"{result.mismatches:,} mismatches in {result.windows:,} windows; self-test {self_test}"
+
+
+def methods_agree(found: Agreement) -> str:
+    ranks = "" if found.rank_correlation is None else f" Rank correlation: {found.rank_correlation:.2f}."
+    return (
+        f"Of SHAP's {found.top} weightiest features, LIME has {found.shared} among its own and pushes "
+        f"{found.same_direction} the same way.{ranks} LIME's straight line follows "
+        f"{max(found.lime_fit, 0):.0%} of the forest's variation here."
+    )
 
 
 def profile_rows(profiles: Sequence[Profile]) -> Rows:

@@ -4,8 +4,10 @@ import textwrap
 from functools import singledispatch
 
 from fogkit.cohorts import Cohort
-from fogkit.reporting import tables
-from fogkit.results import Build, Export, ModelSummary, Prediction
+from fogkit.diaries import Diary
+from fogkit.explaining import Explanation
+from fogkit.reporting import diary_page, tables
+from fogkit.results import Build, Export, ModelSummary, Prediction, Report
 from fogkit.sweeping import Sweep
 from hostsim.profiling import METHOD, Profile
 from hostsim.verification import BackendVerification, Verification
@@ -145,3 +147,37 @@ def _build(result: Build) -> str:
         as_text(Export(result.model.hash, result.files)),
     ]
     return "\n\n".join([tables.SIMULATED, *parts] if result.model.simulated else parts)
+
+
+def _paragraphs(*paragraphs: str) -> list[str]:
+    return [textwrap.fill(paragraph, 108) for paragraph in paragraphs]
+
+
+@as_text.register
+def _report(result: Report) -> str:
+    lines = _paragraphs(*[tables.SIMULATED] * result.model.simulated, result.headline, *result.verdict)
+    return "\n".join([*lines, *_paragraphs(*result.advice), f"Wrote {result.file}"])
+
+
+@as_text.register
+def _diary(result: Diary) -> str:
+    return "\n".join([*_paragraphs(*diary_page.summary(result.sessions)), f"Wrote {result.file}"])
+
+
+@as_text.register
+def _explanation(result: Explanation) -> str:
+    shown, others = result.contributions[:10], result.contributions[10:]
+    rows: tables.Rows = [("", "Value", "SHAP", "LIME"), ("usual alarm score", "", f"{result.usual: .3f}", "")]
+    rows += [(one.title, one.amount, f"{one.shap:+.3f}", f"{one.lime:+.3f}") for one in shown]
+    if others:
+        rows.append((f"{len(others)} other features", "", f"{sum(one.shap for one in others):+.3f}", ""))
+    rows.append((f"alarm score at {result.window_end_s:.1f} s", "", f"{result.score: .3f}", ""))
+    scores = ", ".join(
+        f"{name.replace('_', '-')} {share:.2f}" for name, share in result.probabilities.items()
+    )
+    annotated = {None: "", True: " Annotated as a freeze.", False: " Not annotated as a freeze."}[
+        result.frozen
+    ]
+    opening = _paragraphs(f"At {result.at_s:.13g} s. {result.reason}", f"Scores: {scores}.{annotated}")
+    closing = _paragraphs(tables.methods_agree(result.agreement)) if result.agreement else []
+    return "\n".join([*opening, "", *aligned(rows), "", *closing, *[tables.SIMULATED] * result.simulated])

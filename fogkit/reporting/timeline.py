@@ -1,67 +1,128 @@
-"""The shapes of one recording's timeline, with x running from 0 to WIDTH and y from 0 to 1."""
+"""One recording's timeline: what the page's script draws, and its moments with their explanations."""
 
+import base64
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from trainer.arrays import Array, Floats
-from trainer.evaluation.held_out import HeldOut
-from trainer.model.forest import WALKING
+from fogkit.reporting.review import Review
+from trainer.arrays import Floats
+from trainer.evaluation.episodes import CueScores, pooled
+from trainer.evaluation.moments import Moment, moments
+from trainer.evaluation.trials import Trial
+from trainer.explanation.chip_forest import ChipForest
+from trainer.explanation.local import Reasons, explain_window
+from trainer.model.decisions import Decisions, find_moment
+from trainer.model.forest import FREEZE
 from trainer.model.policy import Cue
 from trainer.recordings.recording import Episode, Recording
-from trainer.training.dataset import Dataset
+from trainer.recordings.segments import Segment
 
-WIDTH = 900
-SIGNAL_MG = 6000
-_TICKS_S = (5, 10, 20, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 21600, 86400)
+# Of each axis, over all recordings: 2.2 hours at 64 Hz. Beyond it, only the signal's outline is kept.
+_MOST_POINTS = 500_000
+
+
+@dataclass(frozen=True)
+class Account:
+    rule: str
+    end_s: float
+    reasons: Reasons
+
+
+@dataclass(frozen=True)
+class Explained:
+    anchor: str
+    moment: Moment
+    decided: Account | None
+    on_chip: Account | None
+    """If another model decided: what the chip's own makes of the same window."""
 
 
 @dataclass(frozen=True)
 class Timeline:
+    anchor: str
     name: str
-    ticks: list[tuple[float, str]]
-    signal: list[str]
-    """The points of an outline for each gap-free stretch."""
-    score: list[str]
-    freezes: list[tuple[float, float]]
-    """Left edge and width."""
-    cues: list[tuple[float, float]]
+    trial: Trial
+    scores: CueScores
+    moments: list[Explained]
+    shapes: dict[str, Any]
 
 
-def timeline(recording: Recording, dataset: Dataset, unseen: HeldOut) -> Timeline:
-    parts = [(segment, rows) for segment, rows in dataset.by_segment() if segment.recording is recording]
-    start_s, end_s = recording.time_s[recording.in_experiment][[0, -1]]
-
-    def x(time_s: Array) -> Floats:
-        return (time_s - start_s) / (end_s - start_s) * WIDTH
-
-    def bars(spans: Sequence[Cue | Episode]) -> list[tuple[float, float]]:
-        edges = x(np.array([(span.start_s, span.end_s) for span in spans])).tolist()
-        return [(round(left, 1), round(max(right - left, 1), 1)) for left, right in edges]
-
-    signal, score = [], []
-    for segment, rows in parts:
-        magnitude = np.linalg.norm(segment.samples[:, :3].astype(float), axis=1)
-        signal.append(_outline(x(segment.time_s), np.minimum(magnitude / SIGNAL_MG, 1), filled=False))
-        score.append(_outline(x(dataset.time_s[rows]), 1 - unseen.probabilities[rows, WALKING], filled=True))
-    every = next((tick for tick in _TICKS_S if tick * 12 >= end_s - start_s), (end_s - start_s) // 10)
-    ticks = np.arange(np.ceil(start_s / every) * every, end_s, every)
-    return Timeline(
-        name=Path(recording.name).name,
-        ticks=[(round(at, 1), f"{tick:.0f}") for at, tick in zip(x(ticks).tolist(), ticks, strict=True)],
-        signal=signal,
-        score=score,
-        freezes=bars(recording.episodes),
-        cues=bars(unseen.cues[recording]),
-    )
+def timelines(review: Review) -> list[Timeline]:
+    bucket = sum(len(segment.samples) for segment in review.segments) // _MOST_POINTS * 2 + 1
+    lines: list[Timeline] = []
+    for trial in review.trials:
+        forests = _forests(review, trial)
+        for recording in trial.dataset.recordings:
+            anchor = f"recording-{len(lines) + 1}"
+            own = [part for part in review.stretches if part.segment.recording is recording]
+            explained = []
+            for number, moment in enumerate(moments(trial, recording), 1):
+                decided = _account(moment.window, forests)
+                again = find_moment(own, decided.end_s) if decided and trial.by_folds else None
+                explained.append(Explained(f"{anchor}-{number}", moment, decided, _account(again, forests)))
+            shapes = _shapes(trial, recording, [part.segment for part in own], bucket)
+            shapes["moments"] = [[one.anchor, one.moment.kind, one.moment.start_s] for one in explained]
+            scores = pooled([trial.outcomes[recording]])
+            lines.append(Timeline(anchor, Path(recording.name).name, trial, scores, explained, shapes))
+    return lines
 
 
-def _outline(x: Floats, y: Floats, *, filled: bool) -> str:
-    """Along the highest value of each pixel column, and back along the lowest, or along 0 if filled."""
-    _, starts = np.unique(np.rint(x), return_index=True)
-    columns, high = x[starts], np.maximum.reduceat(y, starts)
-    low = np.zeros_like(high) if filled else np.minimum.reduceat(y, starts)
-    points = zip(np.r_[columns, columns[::-1]], np.r_[high, low[::-1]], strict=True)
-    return " ".join(f"{across:.1f},{up:.3f}" for across, up in points)
+def _forests(review: Review, trial: Trial) -> dict[int, ChipForest]:
+    """By the identity of their detectors."""
+    forests, rows = {id(review.model.detector): review.forest}, np.arange(len(trial.sounding))
+    for detector in (part.detector for part in trial.stretches):
+        if id(detector) not in forests:
+            forests[id(detector)] = ChipForest(detector, trial.dataset.columns(detector.features, rows))
+    return forests
+
+
+def _account(window: tuple[Decisions, int] | None, forests: dict[int, ChipForest]) -> Account | None:
+    if not window:
+        return None
+    part, row = window
+    cause = part.deciding_row(row)
+    reasons = explain_window(forests[id(part.detector)], part.table[cause], lime=False)
+    return Account(part.reason(row), float(part.time_s[cause]), reasons)
+
+
+def _packed(shares: Floats) -> str:
+    """From 0 to 1, a byte each."""
+    return base64.b64encode(np.rint(255 * shares.clip(0, 1)).astype(np.uint8).tobytes()).decode()
+
+
+def _spans(spans: Sequence[Cue | Episode]) -> list[tuple[float, float]]:
+    return [(round(span.start_s, 3), round(span.end_s, 3)) for span in spans]
+
+
+def _shapes(trial: Trial, recording: Recording, segments: list[Segment], bucket: int) -> dict[str, Any]:
+    low, high = np.quantile(np.concatenate([one.samples[:, :3] for one in segments]), [0.001, 0.999], axis=0)
+    low, high = np.floor(low / 500) * 500, np.floor(high / 500) * 500 + 500
+
+    def series(time_s: Floats, *lines: Floats) -> dict[str, Any]:
+        return {"start": float(time_s[0]), "end": float(time_s[-1]), "lines": list(map(_packed, lines))}
+
+    signal = []
+    for segment in segments:
+        shares = (segment.samples[:, :3] - low) / (high - low)
+        if bucket > 1:
+            starts = np.arange(0, len(shares), bucket)
+            shares = np.hstack([edge.reduceat(shares, starts) for edge in (np.minimum, np.maximum)])
+        signal.append(series(segment.time_s, *shares.reshape(-1, 3).T))
+    return {
+        "start": signal[0]["start"],
+        "end": signal[-1]["end"],
+        "ranges": (np.c_[low, high] / 1000).tolist(),
+        "signal": signal,
+        "scores": [
+            series(
+                part.time_s, part.alarm, part.scores[:, FREEZE] / part.detector.score_total, part.threshold
+            )
+            for part in trial.stretches_of(recording)
+        ],
+        "freezes": _spans(recording.episodes),
+        "cues": _spans(trial.cues[recording]),
+    }

@@ -1,0 +1,78 @@
+"""From a sensor's downloaded logs to a diary."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from fogkit.link.log_file import is_log, read_log
+from fogkit.link.sessions import Session, cues_per_hour, sessions_in
+from fogkit.outputs import write_all
+from fogkit.reporting.diary_page import render_diary
+from trainer.errors import FogkitError
+from trainer.model import file as model_file
+from trainer.recordings.reader import is_candidate
+from trainer.recordings.sources import Source, sources_in
+
+
+@dataclass(frozen=True)
+class Diary:
+    cues: int
+    cues_per_hour: float | None
+    marks: int
+    logged_s: float
+    sessions: tuple[Session, ...]
+    simulated: bool
+    file: str
+
+
+def _logs_in(path: Path) -> list[Source]:
+    if not path.is_dir():
+        return [source for source in sources_in(path) if is_log(source)]
+    found = []
+    with suppress(OSError):
+        for file in filter(is_candidate, sorted(path.iterdir())):
+            # Whatever else lies in the folder is no concern of the diary's.
+            with suppress(FogkitError):
+                found += _logs_in(file)
+    return found
+
+
+def logs_among(first: Path, others: Sequence[Path]) -> list[Source]:
+    """None if the arguments ask for a model's report. A model before nothing but logs is passed over."""
+    if _logs_in(first):
+        paths = [first, *others]
+    elif not others:
+        raise FogkitError(
+            f"{first} is not a sensor's log, and no recording follows it. Give a model and its patient's "
+            "recordings, or the log-*.csv that was downloaded."
+        )
+    elif all(path.is_file() and _logs_in(path) for path in others):
+        model_file.load(first)
+        paths = list(others)
+    else:
+        return []
+    found = {path: _logs_in(path) for path in paths}
+    if stray := [path for path, logs in found.items() if not logs]:
+        raise FogkitError(f"{stray[0]} is not a sensor's log. For a diary, give only logs or their folder.")
+    return [source for logs in found.values() for source in logs]
+
+
+def write(sources: Sequence[Source], output: Path, patient: str) -> Diary:
+    logs = [read_log(source) for source in sources]
+    sessions = sessions_in(logs)
+    if not sessions:
+        raise FogkitError(
+            f"{logs[0].name} holds no events. Download the log again after the sensor was worn."
+        )
+    simulated = any(session.device == "simulated" for session in sessions)
+    write_all({output: render_diary(sessions, logs, patient, simulated)})
+    return Diary(
+        cues=sum(len(session.cues) for session in sessions),
+        cues_per_hour=cues_per_hour(sessions),
+        marks=sum(len(session.marks) for session in sessions),
+        logged_s=sum(session.logged_s for session in sessions),
+        sessions=sessions,
+        simulated=simulated,
+        file=str(output),
+    )

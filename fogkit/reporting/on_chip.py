@@ -1,0 +1,56 @@
+"""What a model's cost means on each board: cycles by stage, load and delay."""
+
+from collections.abc import Mapping
+
+from scipy import signal
+
+from firmware.boards import BOARDS, Board
+from firmware.settings import POLL_MS
+from fogkit.reporting.tables import Rows
+from hostsim.emulator.meter import STAGES
+from hostsim.profiling import Profile
+from trainer.model.detector import Detector
+
+_TREMOR_HZ = 5
+
+
+def board_rows(detector: Detector, profiles: Mapping[str, Profile]) -> Rows:
+    """A column for each board."""
+    stages = [stage for stage in STAGES if any(stage in one.stage_shares for one in profiles.values())]
+    step_ms = 1000 * detector.step / detector.rate_hz
+    lowpass = detector.lowpass
+    _, (samples,) = signal.group_delay(
+        ([1, 3, 3, 1], [1 << lowpass.shift, *lowpass.feedback]), [_TREMOR_HZ], fs=detector.rate_hz
+    )
+    filter_ms, confirm_ms = 1000 * samples / detector.rate_hz, step_ms * (detector.policy.confirm - 1)
+
+    def column(board: Board) -> dict[str, str]:
+        cost = profiles[board.core]
+        work_ms = 1000 * cost.cycles_max / board.clock_hz
+        delays = {
+            "waiting in the sensor": POLL_MS,
+            "the filter": filter_ms,
+            "waiting for the next decision": step_ms,
+            "confirming": confirm_ms,
+            "computing": work_ms,
+        }
+        return {
+            "": board.name,
+            "Processor (emulated)": f"{board.core}, {board.clock_hz / 1e6:g} MHz",
+            "Compiler": cost.compiler,
+            "Against Python": f"{cost.mismatches:,} mismatches in {cost.windows:,} windows",
+            "Cycles a decision, worst": f"{cost.cycles_max:,}",
+            "Cycles a decision, mean": f"{cost.cycles_mean:,.0f}",
+            **{
+                f"    {stage}": f"{cost.stage_shares.get(stage, 0) * cost.cycles_mean:,.0f}"
+                for stage in stages
+            },
+            "CPU load": f"{1000 * cost.cycles_mean / board.clock_hz / step_ms:.2%}",
+            "Flash": f"{cost.flash_bytes:,} of {board.flash_bytes:,} bytes",
+            "RAM": f"{cost.ram_bytes:,} of {board.ram_bytes:,} bytes",
+            "Latency from sample to cue, at most": f"{sum(delays.values()):,.0f} ms",
+            **{f"    {cause}": f"{ms:,.1f} ms" for cause, ms in delays.items() if ms},
+        }
+
+    columns = [column(board) for board in BOARDS.values()]
+    return [(label, *(cells[label] for cells in columns)) for label in columns[0]]

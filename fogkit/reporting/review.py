@@ -1,0 +1,39 @@
+"""All that a model's report is made from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hostsim.profiling import Profile
+from hostsim.verification import Verification
+from trainer.evaluation.trials import Trial
+from trainer.explanation.chip_forest import ChipForest
+from trainer.model.decisions import Decisions
+from trainer.model.file import Model
+from trainer.recordings.recording import Recording
+from trainer.recordings.segments import Segment
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    model: Model
+    trials: tuple[Trial, ...]
+    """The verdict rests on the first."""
+    segments: tuple[Segment, ...]
+    verification: Verification
+    profiles: dict[str, Profile]
+    notes: tuple[str, ...]
+
+    @property
+    def recordings(self) -> list[Recording]:
+        return [recording for trial in self.trials for recording in trial.dataset.recordings]
+
+    @cached_property
+    def stretches(self) -> list[Decisions]:
+        """The chip's own decisions, on what it learnt from too."""
+        return [Decisions.over(segment, self.model.detector) for segment in self.segments]
+
+    @cached_property
+    def forest(self) -> ChipForest:
+        return ChipForest(self.model.detector, np.concatenate([part.table for part in self.stretches]))
