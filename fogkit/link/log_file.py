@@ -55,7 +55,7 @@ def read_log(source: Source) -> LogFile:
         if len(cells.trimmed(row)) > len(names) or len(row) < len(cells.trimmed(names)):
             raise FogkitError(f"{place}: {len(row)} cells, where the header has {len(names)}. {_REMEDY}")
         named = dict(zip(names, row, strict=False))
-        events.append((named.get("device", ""), _event(named, place)))
+        events.append((_plain(named.get("device", "")), _event(named, place)))
     return LogFile(source.name, source.sha256(), events)
 
 
