@@ -6,7 +6,7 @@ from typing import Any
 
 from codegen.generate import DEFAULT_PREFIX, generate, read_sources
 from codegen.packages import package
-from fogkit import building, cohorts, diaries, explaining, reviewing, sweeping
+from fogkit import building, cohorts, diaries, explaining, reviewing, studying, sweeping
 from fogkit.inputs import PathLike, Recordings, load_model, paths_of, read, read_segments, segments_for
 from fogkit.outputs import check_writable, write_all
 from fogkit.ownership import sealed
@@ -15,7 +15,9 @@ from fogkit.results import Build, Export, ModelSummary, Prediction, Report, summ
 from fogkit.training import make_recipe, train_checked
 from hostsim import profiling, verification
 from trainer.errors import FogkitError
+from trainer.evaluation import rivals
 from trainer.evaluation.held_out import Evaluation, held_out
+from trainer.extras import require
 from trainer.model import file as model_file
 from trainer.recordings import inspection
 from trainer.recordings.elan import cues_as_eaf
@@ -73,10 +75,18 @@ def train(recordings: Recordings, output: PathLike, **options: Any) -> ModelSumm
     return summarise(model)
 
 
-def evaluate(recordings: Recordings, *, floating_point: bool = False, **options: Any) -> Evaluation:
-    """Held-out results for one patient, in the chip's integers or, to compare, in floating point."""
+def evaluate(
+    recordings: Recordings, *, floating_point: bool = False, compare: bool = False, **options: Any
+) -> Evaluation:
+    """Held-out results for one patient, in the chip's integers or in floating point.
+
+    `compare` sets the papers' classifiers beside the forest.
+    """
     recipe = make_recipe(**options)
-    return held_out(recipe.dataset(read(recordings, recipe.reading), exact=not floating_point)).evaluation
+    if compare:
+        require("studies", "--compare")
+    dataset = recipe.dataset(read(recordings, recipe.reading), exact=not floating_point)
+    return rivals.compare(dataset) if compare else held_out(dataset).evaluation
 
 
 def sweep(recordings: Recordings, **options: Any) -> sweeping.Sweep:
@@ -97,6 +107,15 @@ def cohort(
     if jobs == 0:
         raise FogkitError("--jobs cannot be 0. Give the number of patients to work on at once.")
     return cohorts.run(Path(folder), Path(output), make_recipe(**options), jobs, scheduler)
+
+
+def study(
+    name: str, data: PathLike, output: PathLike, *, quick: bool = False, jobs: int = -1, **reading: Any
+) -> studying.Study:
+    """Rerun a paper on the recordings under `data`, resuming any earlier run into `output`."""
+    if jobs == 0:
+        raise FogkitError("--jobs cannot be 0. Give the number of jobs to work on at once.")
+    return studying.run(name, Path(data), Path(output), quick, jobs, make_reading(**reading))
 
 
 def export(

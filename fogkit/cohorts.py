@@ -1,20 +1,19 @@
 """Many patients: each trained and evaluated on its own, in parallel, into one table."""
 
-import csv
 import hashlib
-import io
 import json
 import logging
 from collections.abc import Generator
-from concurrent.futures import BrokenExecutor, CancelledError
+from concurrent.futures import CancelledError
 from contextlib import closing
-from dataclasses import asdict, astuple, dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from joblib import Parallel, delayed
-
 from fogkit.outputs import check_writable, write_all
+from fogkit.parallel import as_finished
+from fogkit.reporting.spreadsheet import as_csv
 from fogkit.training import Recipe, train_checked
 from trainer.errors import FogkitError
 from trainer.evaluation.held_out import held_out
@@ -75,7 +74,9 @@ def run(folder: Path, output: Path, recipe: Recipe, jobs: int, scheduler: str | 
         log.info("Resuming: %d of %d are done", len(rows), len(patients))
 
     with closing(
-        _on_dask(waiting, recipe, scheduler) if scheduler else _here(waiting, recipe, jobs)
+        _on_dask(waiting, recipe, scheduler)
+        if scheduler
+        else as_finished((partial(_assess, patient, recipe) for patient in waiting), jobs)
     ) as finished:
         for number, (patient, row, model) in enumerate(finished, 1):
             log.info(
@@ -94,16 +95,8 @@ def run(folder: Path, output: Path, recipe: Recipe, jobs: int, scheduler: str | 
     if not rows:
         raise FogkitError(f"{folder} holds no recording that fogkit can read. Give the patients' folder.")
     ordered = tuple(rows[patient] for patient in patients if patient in rows)
-    write_all({table: _as_csv(ordered)})
+    write_all({table: as_csv(Row, ordered)})
     return Cohort(ordered, str(table))
-
-
-def _here(patients: list[Patient], recipe: Recipe, jobs: int) -> Generator[_Assessed, None, None]:
-    try:
-        pool = Parallel(jobs, return_as="generator_unordered", batch_size=1)
-        yield from pool(delayed(_assess)(patient, recipe) for patient in patients)
-    except BrokenExecutor:
-        raise FogkitError("A worker died, perhaps out of memory. Run it again with fewer --jobs.") from None
 
 
 def _on_dask(patients: list[Patient], recipe: Recipe, scheduler: str) -> Generator[_Assessed, None, None]:
@@ -192,17 +185,3 @@ def _resumed(place: Path, key: str) -> Row | None:
         )
     except (OSError, ValueError, KeyError, TypeError, FogkitError):
         return None
-
-
-def _as_csv(rows: tuple[Row, ...]) -> str:
-    def cell(value: object) -> object:
-        # A spreadsheet would run text that begins like a formula.
-        if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
-            return "'" + value
-        return round(value, 4) if isinstance(value, float) else value
-
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(field.name for field in fields(Row))
-    writer.writerows(map(cell, astuple(row)) for row in rows)
-    return text.getvalue()

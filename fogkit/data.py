@@ -16,17 +16,14 @@ from platformdirs import user_cache_path
 from trainer.errors import FogkitError
 from trainer.recordings.reader import read_file
 from trainer.recordings.sources import sources_in
+from trainer.studies.corpus import DAPHNET_RUNS
 
 __all__ = ["fetch"]
 
 log = logging.getLogger("fogkit")
 
 _URL = "https://archive.ics.uci.edu/static/public/245/daphnet+freezing+of+gait.zip"
-_RUNS = [
-    f"S{patient:02}R{run:02}.txt"
-    for patient, count in enumerate((2, 2, 3, 1, 2, 2, 2, 1, 1, 1), 1)
-    for run in range(1, count + 1)
-]
+_RUNS = [f"{run}.txt" for runs in DAPHNET_RUNS.values() for run in runs]
 _CREDIT = "Daphnet Freezing of Gait, recorded and labelled by Bächlin et al. (2010). CC BY 4.0."
 # Several times the whole set, packed or not.
 _MOST_BYTES = 400 << 20

@@ -93,6 +93,9 @@ def train(as_json: bool, **arguments: Any) -> None:
 @click.option(
     "--floating-point", is_flag=True, help="Use floats in place of the chip's integers, to compare."
 )
+@click.option(
+    "--compare", is_flag=True, help="Set the papers' classifiers beside the forest, on the same folds."
+)
 @json_option
 def evaluate(as_json: bool, **arguments: Any) -> None:
     """Give held-out results for one patient."""
@@ -211,6 +214,19 @@ def report(as_json: bool, **arguments: Any) -> None:
 def explain(as_json: bool, **arguments: Any) -> None:
     """Say why the cue was on or off at one moment."""
     show(fogkit.explain(**arguments), as_json)
+
+
+@main.command()
+@click.argument("name", type=click.Choice(["elbatanouny", "kleanthous", "silva"]))
+@click.option("--data", required=True, type=PATH, metavar="DIR", help="The recordings are in or under DIR.")
+@folder_option
+@click.option("--quick", is_flag=True, help="A small run, to see that it works.")
+@click.option("--jobs", type=int, default=-1, metavar="N", help="Jobs to work on at once.  [one per core]")
+@reading_options
+@json_option
+def study(as_json: bool, **arguments: Any) -> None:
+    """Rerun a paper, as published and on held-out data."""
+    show(fogkit.study(**arguments), as_json)
 
 
 @main.group()

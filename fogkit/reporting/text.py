@@ -7,11 +7,14 @@ from fogkit.cohorts import Cohort
 from fogkit.diaries import Diary
 from fogkit.explaining import Explanation
 from fogkit.reporting import diary_page, tables
+from fogkit.reporting.study_page import QUICK
 from fogkit.results import Build, Export, ModelSummary, Prediction, Report
+from fogkit.studying import Study
 from fogkit.sweeping import Sweep
 from hostsim.profiling import METHOD, Profile
 from hostsim.verification import BackendVerification, Verification
 from trainer.evaluation.held_out import Evaluation
+from trainer.evaluation.rivals import Comparison
 from trainer.recordings.inspection import Inspection
 
 
@@ -62,6 +65,30 @@ def _evaluation(result: Evaluation) -> str:
         [f"Caution: {caution}" for caution in result.cautions] + [tables.SIMULATED] * result.simulated,
     ]
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+
+@as_text.register
+def _comparison(result: Comparison) -> str:
+    rows: tables.Rows = [
+        ("", *tables.SCORE_HEADINGS, "Merit", "Balanced accuracy", "AUC", "p, freezes", "p, windows")
+    ]
+    for one in result.compared:
+        figures = (f"{value:.2f}" for value in (one.merit, one.balanced_accuracy, one.auc_freeze))
+        chances = ("" if p is None else f"{p:.2g}" for p in (one.mcnemar_freezes, one.mcnemar_windows))
+        rows.append((one.name, *tables.score_cells(one), *figures, *chances))
+    note = (
+        "p is McNemar's exact test against the chip's forest: on the freezes caught, and on windows that do "
+        "not overlap. Neighbouring windows are still alike, so the second is too small; and neither allows "
+        "for there being several rivals."
+    )
+    return "\n".join([_evaluation(result), "", *aligned(rows), *_paragraphs(note)])
+
+
+@as_text.register
+def _study(result: Study) -> str:
+    missing = [f"Missing: {', '.join(result.missing)}."] * bool(result.missing)
+    opening = _paragraphs(f"{result.paper}: {result.scale}.", *[QUICK] * result.quick, *missing)
+    return "\n".join([*opening, *aligned(list(result.summary)), *(f"Wrote {file}" for file in result.files)])
 
 
 @as_text.register

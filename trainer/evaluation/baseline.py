@@ -8,7 +8,6 @@ from trainer.arrays import Floats, Ints, Mask
 from trainer.evaluation.scope import Scope, best_point
 from trainer.features.extract import float_features
 from trainer.features.feature import Feature
-from trainer.model.policy import Policy
 from trainer.signals.channels import float_channels
 from trainer.training.dataset import Dataset
 
@@ -42,9 +41,7 @@ class FreezeIndexDetector:
     def _cue(self, scope: Scope, seconds: int, index: float, moving_mg: float) -> Mask:
         freeze, locomotor = self._bands[seconds].T
         alarming = (freeze > index * locomotor) & (freeze + locomotor > moving_mg**2)
-        policy = self._dataset.options.policy(1)
-        scores = np.outer(alarming, [0, 0, 1])
-        return scope.sounding(Policy(1, policy.confirm, policy.hold), scores, alarming)
+        return scope.held(alarming)
 
     def untuned_cue(self, rows: Ints) -> Mask:
         """For recordings with too few freezes to tune it on some and score it on others."""

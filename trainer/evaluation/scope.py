@@ -43,6 +43,11 @@ class Scope:
             cue[part] = policy.apply(scores[part], armed[part])
         return cue
 
+    def held(self, alarming: Mask) -> Mask:
+        """The cue of a detector that only says yes or no, with the model's confirmation and hold."""
+        policy = self._dataset.options.policy(1)
+        return self.sounding(Policy(1, policy.confirm, policy.hold), np.outer(alarming, [0, 0, 1]), alarming)
+
     def cues(self, sounding: Mask) -> dict[Recording, list[Cue]]:
         cues: dict[Recording, list[Cue]] = {recording: [] for recording in self.scorers}
         for part in self._parts:

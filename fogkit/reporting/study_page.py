@@ -1,0 +1,45 @@
+"""A study's page and pictures."""
+
+from importlib.metadata import version
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from fogkit.reporting.drawing import as_file, inline
+from fogkit.reporting.html import render
+from fogkit.reporting.study_plots import draw
+from fogkit.reporting.study_tables import laid_out
+from trainer.studies.corpus import Corpus
+from trainer.studies.study import Findings, Plot
+
+QUICK = "A quick run: it shows that the study works, and its figures are not to be compared with the paper's."
+
+
+def render_study(
+    study: ModuleType, findings: Findings, corpus: Corpus, scale: str, quick: bool
+) -> tuple[str, dict[str, bytes]]:
+    """The page, and a PNG of each plot by its name."""
+    from matplotlib import rc_context
+
+    parts: list[tuple[str, Any, Any]] = []
+    pictures = {}
+    for part in findings.parts:
+        if isinstance(part, Plot):
+            # A patient's name may hold dollar signs.
+            with rc_context({"text.parse_math": False}):
+                figure = draw(part)
+                pictures[part.name] = as_file(figure, Path("plot.png"))
+                parts.append((part.title, inline(figure, part.title), None))
+        elif rows := laid_out(part, findings.rows):
+            parts.append((part.title, None, rows))
+    page = render(
+        "study.html.j2",
+        study=study,
+        caution=QUICK if quick else "",
+        scale=scale,
+        missing=corpus.missing,
+        parts=parts,
+        files=list(corpus.inputs.items()),
+        versions={name: version(name) for name in ("fogkit", "numpy", "scikit-learn")},
+    )
+    return page, pictures

@@ -1,0 +1,80 @@
+"""Draws a study's plots."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fogkit.reporting.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, new_figure
+from trainer.studies.study import Panel, Plot
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_COLOURS, _MARKERS, _DASHES = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, GREY), "os^Dvp*", ("-", "--", "-.", ":")
+_HEIGHTS_IN = {"ranking": 7, "heat": 1.9}
+
+
+def draw(plot: Plot) -> "Figure":
+    kind, lines = plot.panels[0].kind, -(-len(plot.panels) // plot.columns)
+    figure = new_figure(11, 0.6 + lines * _HEIGHTS_IN.get(kind, 3))
+    figure.suptitle(plot.title)
+    axes = figure.subplots(lines, plot.columns, sharey=kind in ("lines", "curves"), squeeze=False).ravel()
+    for axis, panel in zip(axes, plot.panels, strict=False):
+        (_heat if kind == "heat" else _series)(axis, panel)
+        axis.set(xlabel=panel.x_label, ylabel=panel.y_label)
+        axis.set_title(panel.title, fontsize=10)
+    for axis in axes[len(plot.panels) :]:
+        axis.set_axis_off()
+    if len({tuple(panel.series) for panel in plot.panels}) > 1 and kind != "heat":
+        for axis in axes[: len(plot.panels)]:
+            axis.legend(fontsize=9, frameon=False)
+    else:
+        figure.legend(
+            *axes[0].get_legend_handles_labels(),
+            loc="outside lower center",
+            ncols=5,
+            frameon=False,
+            fontsize=9,
+        )
+    if kind == "heat":
+        bar = figure.colorbar(axes[0].collections[-1], ax=axes, shrink=min(1, 2 / lines), aspect=30)
+        bar.set_ticks([-1, 0, 1], labels=["functional", "none", "pre-freeze"])
+        bar.set_label("Relevance, as a share of the panel's largest")
+    return figure
+
+
+def _series(axis: Any, panel: Panel) -> None:
+    places, width = np.arange(len(panel.x)), 0.8 / len(panel.series)
+    for at, (label, values) in enumerate(panel.series.items()):
+        style = {"label": label, "color": _COLOURS[at % len(_COLOURS)]}
+        if panel.kind == "bars":
+            axis.bar(places - 0.4 + (at + 0.5) * width, values, width, edgecolor="white", **style)
+        elif panel.kind == "ranking":
+            axis.barh(-places, values, **style)
+        elif panel.kind == "lines":
+            axis.plot(places, values, marker=_MARKERS[at % len(_MARKERS)], **style)
+        else:
+            axis.plot(panel.x, values, _DASHES[at % len(_DASHES)], **style)
+    if panel.kind == "ranking":
+        axis.set_yticks(-places, panel.x, fontsize=9)
+    elif panel.kind != "curves":
+        axis.set_xticks(places, panel.x)
+
+
+def _heat(axis: Any, panel: Panel) -> None:
+    """Each series is a mean and a deviation."""
+    most = max(float(np.abs(values).max()) for values in panel.relevance.values()) or 1
+    for (label, (mean, deviation)), dash in zip(panel.series.items(), _DASHES, strict=False):
+        axis.fill_between(panel.x, mean - deviation, mean + deviation, color=GREY, alpha=0.12, linewidth=0)
+        axis.plot(panel.x, mean, dash, color="black", linewidth=0.8, label=label, zorder=3)
+        axis.scatter(
+            panel.x,
+            mean,
+            22,
+            panel.relevance[label] / most,
+            cmap="RdBu_r",
+            vmin=-1,
+            vmax=1,
+            lw=0,
+            rasterized=True,
+        )
