@@ -2,15 +2,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 C_FILES = $(shell git ls-files --cached --others --exclude-standard '*.c' '*.h')
 
-.PHONY: bench demo test lint format check-install results constraints
+.PHONY: bench demo test test-studies lint format check-install results constraints
 
 demo: .venv/.ready
 	$(BIN)/fogkit demo
 
 test: .venv/.ready
-	$(BIN)/pytest -n auto --dist loadfile
+	$(BIN)/pytest -n auto --dist loadfile --ignore tests/studies
 
-lint: .venv/.ready
+test-studies: .venv/.deep
+	$(BIN)/pytest -n auto tests/studies
+
+lint: .venv/.deep
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -32,10 +35,14 @@ results: .venv/.ready
 	$(BIN)/python -m benchmarks.results
 
 constraints:
-	$(BIN)/pip freeze --exclude-editable > constraints.txt
+	$(BIN)/pip freeze --exclude-editable | sed 's/+cpu$$//' > constraints.txt
 
 .venv/.ready: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fogkit needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -c constraints.txt -e '.[test,lint]'
+	touch $@
+
+.venv/.deep: .venv/.ready
+	$(BIN)/pip install --quiet -c constraints.txt -e '.[deep]'
 	touch $@

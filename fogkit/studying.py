@@ -27,7 +27,13 @@ from trainer.studies.study import Key, Row, published
 
 log = logging.getLogger("fogkit")
 
-_EXTRAS = {"elbatanouny": "studies", "kleanthous": "studies", "silva": "studies"}
+_EXTRAS = {
+    "elbatanouny": "studies",
+    "kleanthous": "studies",
+    "silva": "studies",
+    "filtjens": "deep",
+    "sukmana": "deep",
+}
 _PROGRESS_EVERY_S = 5
 
 
@@ -112,7 +118,7 @@ def _results(
                     now - started,
                     ", ".join(map(str, key)),
                 )
-    return results
+    return {key: results[key] for key in tasks}
 
 
 def _work(key: Key, task: Callable[[], Any]) -> tuple[Key, str]:

@@ -217,7 +217,7 @@ def explain(as_json: bool, **arguments: Any) -> None:
 
 
 @main.command()
-@click.argument("name", type=click.Choice(["elbatanouny", "kleanthous", "silva"]))
+@click.argument("name", type=click.Choice(["elbatanouny", "kleanthous", "silva", "filtjens", "sukmana"]))
 @click.option("--data", required=True, type=PATH, metavar="DIR", help="The recordings are in or under DIR.")
 @folder_option
 @click.option("--quick", is_flag=True, help="A small run, to see that it works.")

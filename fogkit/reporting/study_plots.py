@@ -19,8 +19,14 @@ def draw(plot: Plot) -> "Figure":
     figure = new_figure(11, 0.6 + lines * _HEIGHTS_IN.get(kind, 3))
     figure.suptitle(plot.title)
     axes = figure.subplots(lines, plot.columns, sharey=kind in ("lines", "curves"), squeeze=False).ravel()
+    most = (
+        max((np.abs(one).max() for panel in plot.panels for one in panel.relevance.values()), default=0) or 1
+    )
     for axis, panel in zip(axes, plot.panels, strict=False):
-        (_heat if kind == "heat" else _series)(axis, panel)
+        if kind == "heat":
+            _heat(axis, panel, most)
+        else:
+            _series(axis, panel)
         axis.set(xlabel=panel.x_label, ylabel=panel.y_label)
         axis.set_title(panel.title, fontsize=10)
     for axis in axes[len(plot.panels) :]:
@@ -39,7 +45,7 @@ def draw(plot: Plot) -> "Figure":
     if kind == "heat":
         bar = figure.colorbar(axes[0].collections[-1], ax=axes, shrink=min(1, 2 / lines), aspect=30)
         bar.set_ticks([-1, 0, 1], labels=["functional", "none", "pre-freeze"])
-        bar.set_label("Relevance, as a share of the panel's largest")
+        bar.set_label("Relevance")
     return figure
 
 
@@ -61,9 +67,8 @@ def _series(axis: Any, panel: Panel) -> None:
         axis.set_xticks(places, panel.x)
 
 
-def _heat(axis: Any, panel: Panel) -> None:
+def _heat(axis: Any, panel: Panel, most: float) -> None:
     """Each series is a mean and a deviation."""
-    most = max(float(np.abs(values).max()) for values in panel.relevance.values()) or 1
     for (label, (mean, deviation)), dash in zip(panel.series.items(), _DASHES, strict=False):
         axis.fill_between(panel.x, mean - deviation, mean + deviation, color=GREY, alpha=0.12, linewidth=0)
         axis.plot(panel.x, mean, dash, color="black", linewidth=0.8, label=label, zorder=3)

@@ -42,6 +42,11 @@ class Corpus:
         return self._digest.hexdigest()
 
     def note(self, name: str, sha256: str, *contents: bytes) -> None:
+        name = (
+            Path(name).relative_to(self.folder).as_posix()
+            if Path(name).is_relative_to(self.folder)
+            else Path(name).name
+        )
         self.inputs[name] = sha256
         self._digest.update(hashlib.sha256(b"".join([name.encode(), sha256.encode(), *contents])).digest())
 
@@ -77,7 +82,7 @@ class Corpus:
             log.warning("%s is left out: it has no freeze annotation.", recording.name)
             return None
         contents = (recording.samples_sha256.encode(), recording.frozen.tobytes(), recording.time_s.tobytes())
-        self.note(Path(recording.name).relative_to(self.folder).as_posix(), recording.sha256, *contents)
+        self.note(recording.name, recording.sha256, *contents)
         return recording
 
     def too_little(self, needs: str) -> FogkitError:

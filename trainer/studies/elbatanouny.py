@@ -18,7 +18,7 @@ from trainer.recordings.recording import Recording
 from trainer.recordings.segments import Segment, split
 from trainer.signals.channels import CHANNELS, float_channels
 from trainer.studies.corpus import Corpus
-from trainer.studies.spans import Spans, shuffled_folds, spans_of
+from trainer.studies.parts.spans import Spans, shuffled_folds, spans_of
 from trainer.studies.study import HELD_OUT, PUBLISHED, Key, Plan
 from trainer.training.labels import majority_labels, sample_labels
 

@@ -10,7 +10,7 @@ from trainer.evaluation.episodes import Scorer
 from trainer.model.forest import CLASSES, PRE_FREEZE, WALKING
 from trainer.model.policy import Cue, cue_spans
 from trainer.recordings.recording import Recording, runs
-from trainer.studies.metrics import Figures, by_class, cue_figures, share
+from trainer.studies.parts.metrics import Figures, by_class, cue_figures, share
 from trainer.studies.study import (
     PROTOCOLS,
     PUBLISHED,

@@ -18,10 +18,10 @@ from trainer.model.forest import CLASSES, FREEZE, PRE_FREEZE, WALKING
 from trainer.recordings.recording import runs
 from trainer.recordings.segments import Segment, split
 from trainer.signals.lowpass import float_lowpass
-from trainer.studies import paper_features
 from trainer.studies.corpus import DAPHNET_FREEZERS, Corpus
-from trainer.studies.metrics import Figures, with_interval
-from trainer.studies.spans import shuffled_folds
+from trainer.studies.parts import paper_features
+from trainer.studies.parts.metrics import Figures, with_interval
+from trainer.studies.parts.spans import shuffled_folds
 from trainer.studies.study import (
     HELD_OUT,
     PUBLISHED,

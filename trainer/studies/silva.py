@@ -14,9 +14,10 @@ from trainer.errors import FogkitError
 from trainer.evaluation.classifiers import Classifier, make, standardised
 from trainer.recordings.segments import COUNTS_PER_DPS, split
 from trainer.recordings.sources import sources_in
-from trainer.studies import paper_features
 from trainer.studies.corpus import TURNING, Corpus, Patients, freezers, freezes
-from trainer.studies.metrics import Figures, binary, f1
+from trainer.studies.parts import paper_features
+from trainer.studies.parts.metrics import Figures, binary, f1
+from trainer.studies.parts.weights import read_weights
 from trainer.studies.study import (
     HELD_OUT,
     PUBLISHED,
@@ -32,7 +33,6 @@ from trainer.studies.study import (
     rows_of,
     value_in,
 )
-from trainer.studies.weights import read_weights
 
 PAPER = "Silva, Zampolo and Pereira"
 PROTOCOLS = {
@@ -108,7 +108,7 @@ def _weights(corpus: Corpus) -> dict[str, float]:
             f"{corpus.folder} lacks PDFEinfo.csv, which has the body weights. Put it beside the trials."
         )
     source = sources_in(min(tables, key=lambda path: path.suffix != ".csv"))[0]
-    corpus.note(source.path.name, source.sha256())
+    corpus.note(source.name, source.sha256())
     return read_weights(source)
 
 

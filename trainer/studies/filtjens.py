@@ -1,0 +1,236 @@
+"""Filtjens et al. (2021): a small CNN tells the last gait cycle before a freeze from a functional one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import optuna
+from sklearn.svm import LinearSVC
+
+from trainer.arrays import Array, Floats, Ints, Mask
+from trainer.evaluation.classifiers import Classifier
+from trainer.evaluation.folds import Fold, make_folds
+from trainer.evaluation.rivals import rival_cue
+from trainer.studies.corpus import Corpus, freezers
+from trainer.studies.parts import contest
+from trainer.studies.parts.cohorts import Cohort, cohorts_in, with_sensors
+from trainer.studies.parts.cycle_net import Shape, fit_network, probability, relevance
+from trainer.studies.parts.cycles import Cycle
+from trainer.studies.study import HELD_OUT, PUBLISHED, Key, Plan
+from trainer.training.dataset import Dataset
+
+PAPER = "Filtjens et al. (2021)"
+PROTOCOLS = {
+    PUBLISHED: "Matched cycles, scaled together; one patient is left out, with the search nested inside. The "
+    "paper's motion capture is private, so its 86.8 % cannot be rerun: this is its method on other data.",
+    HELD_OUT: "The same with scaling inside the fold; also on all of the patient's cycles; and as a source "
+    "of cues beside the chip's forest, on that forest's folds.",
+}
+DEPARTURES = (
+    "The paper's data is private. Its figures stand beside ours for scale only, as the patients differ, and "
+    "for the 3-axis and 6-axis cohorts the signal too: acceleration and rotation in place of joint angles.",
+    "A C3D file's cycles run between its own foot strikes, where the paper finds them with a network. A "
+    "sensor's strides run between lulls in its acceleration, and were not checked against foot switches.",
+    "A cycle lasts 0.4 to 2.5 s. It is pre-freeze if it is the last to end before an onset, within 2 s and "
+    "outside any freeze; and functional if it is 2 s from every freeze.",
+    "Each pre-freeze cycle is matched at random with a functional one of that patient, from the same file if "
+    "possible, and with one of a patient who never froze. The place in the turn is not known.",
+    "Each channel is scaled by its range over all cycles, not cycle by cycle: the paper's findings on range "
+    "of motion and posture need that.",
+    "The search space is in a supplement that we lack. Ours: 1 or 2 layers, 8 to 32 filters of 3 to 15 "
+    "points, dropout to 0.5, max-norm 1 to 4, and a learning rate of 0.003 to 0.03; by Optuna's Parzen "
+    "estimator. Its inner loop leaves out groups of patients once there are more than the scale's number of "
+    "folds.",
+    "McNemar's test is the exact one. Relevance is Captum's, towards pre-freeze less towards functional, "
+    "from the held-out protocol. Every matched cycle counts, and in a group every patient alike.",
+    "For cues, the CNN learns from the other patients' matched cycles and the fold's training part; a second "
+    "learns from that part alone, with frozen strides as positives too. Thresholds come from inner folds. A "
+    "lull is found with a little of the signal after it, which favours them.",
+)
+_MOST_PER_KIND = 300
+
+
+@dataclass(frozen=True)
+class Scale:
+    steps: int = 200
+    trials: int = 10
+    inner_folds: int = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    channels: tuple[str, ...]
+    cycles: list[Cycle]
+    curves: Floats
+    patient: Array
+    kind: Array
+    matched: Mask
+
+    @property
+    def positive(self) -> Mask:
+        return self.kind == "pre-freeze"
+
+    def scaled(self, by: Mask) -> Floats:
+        low, high = (edge(self.curves[by], axis=(0, 2), keepdims=True) for edge in (np.min, np.max))
+        return 2 * (self.curves - low) / np.maximum(high - low, 1e-9) - 1
+
+
+def matched(cohort: Cohort) -> Cycles:
+    cycles = [one for own in cohort.cycles.values() for one in own]
+    patient = np.array([name for name, own in cohort.cycles.items() for _ in own])
+    kind, source = (np.array([getattr(one, name) for one in cycles]) for name in ("kind", "source"))
+    calm = [name for name in cohort.cycles if set(kind[patient == name]) == {"functional"}]
+    chosen, rng = kind == "pre-freeze", np.random.default_rng(0)
+
+    def take(*preferences: Mask) -> None:
+        for wanted in preferences:
+            if len(free := np.flatnonzero(wanted & (kind == "functional") & ~chosen)):
+                chosen[rng.choice(free)] = True
+                return
+
+    for number, row in enumerate(np.flatnonzero(chosen)):
+        take(source == source[row], patient == patient[row])
+        take(*([patient == calm[number % len(calm)]] if calm else []))
+    return Cycles(cohort.channels, cycles, np.array([one.curves for one in cycles]), patient, kind, chosen)
+
+
+def search(curves: Floats, positive: Mask, patient: Array, scale: Scale) -> Shape:
+    names = np.unique(patient, return_inverse=True)[1]
+    group = names % scale.inner_folds
+
+    def accuracy(trial: optuna.Trial) -> float:
+        shape, right = _shape(trial), np.zeros(len(positive))
+        for test in (group == at for at in np.unique(group)):
+            network = fit_network(curves[~test], positive[~test], shape, scale.steps)
+            right[test] = (probability(network, curves[test]) > 0.5) == positive[test]
+        return float(np.mean(np.bincount(names, right) / np.bincount(names)))
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    study = optuna.create_study(
+        direction="maximize", sampler=optuna.samplers.TPESampler(n_startup_trials=4, seed=0)
+    )
+    study.optimize(accuracy, scale.trials)
+    return Shape(**study.best_params)
+
+
+def _shape(trial: optuna.Trial) -> Shape:
+    return Shape(
+        trial.suggest_int("layers", 1, 2),
+        trial.suggest_int("filters", 8, 32, step=8),
+        trial.suggest_int("kernel", 3, 15, step=2),
+        trial.suggest_float("dropout", 0, 0.5),
+        trial.suggest_float("max_norm", 1, 4),
+        trial.suggest_float("learning_rate", 0.003, 0.03, log=True),
+    )
+
+
+def leave_out(data: Cycles, name: str, protocol: str, scale: Scale, dataset: Dataset | None) -> Any:
+    own, train = data.patient == name, data.matched & (data.patient != name)
+    curves, positive = data.scaled(data.matched if protocol == PUBLISHED else train), data.positive
+    shape = search(curves[train], positive[train], data.patient[train], scale)
+    network = fit_network(curves[train], positive[train], shape, scale.steps)
+    flat = curves.reshape(len(curves), -1)
+    baseline = Classifier.fit(LinearSVC(C=0.01, random_state=0), flat[train], positive[train].astype(int))
+    found: dict[str, Any] = {
+        "said": {
+            "CNN": probability(network, curves[own]) > 0.5,
+            "LinearSVC": baseline.predict(flat[own]) == 1,
+        },
+        "shape": vars(shape),
+    }
+    if protocol == HELD_OUT:
+        shown = {kind: own & data.matched & (data.kind == kind) for kind in ("pre-freeze", "functional")}
+        found["relevance"] = {
+            kind: relevance(network, curves[rows]).mean(axis=0) for kind, rows in shown.items() if rows.any()
+        }
+        if dataset:
+            found["cues"] = _cues(
+                data, name, curves, partial(fit_network, shape=shape, steps=scale.steps), dataset
+            )
+    return found
+
+
+def _decision_rows(cycles: Sequence[Cycle], dataset: Dataset) -> Ints:
+    """For each cycle, the first window to end with it or after; -1 if there is none."""
+    found = np.full(len(cycles), -1)
+    end_s, source = (np.array([getattr(one, name) for one in cycles]) for name in ("end_s", "source"))
+    for segment, rows in dataset.by_segment():
+        own = (
+            (source == segment.recording.name)
+            & (end_s >= segment.time_s[0])
+            & (end_s <= dataset.time_s[rows[-1]])
+        )
+        found[own] = rows[np.searchsorted(dataset.time_s[rows], end_s[own])]
+    return found
+
+
+def _cues(data: Cycles, name: str, curves: Floats, fit: Any, dataset: Dataset) -> dict[str, Mask]:
+    row_of, rng = _decision_rows(data.cycles, dataset), np.random.default_rng(0)
+
+    def alarm_of(fold: Fold, borrowed: Mask, kinds: tuple[str, ...]) -> Floats:
+        mine = [
+            np.flatnonzero(np.isin(row_of, fold.train) & (data.kind == kind))
+            for kind in ("functional", *kinds)
+        ]
+        train = np.concatenate(
+            [np.flatnonzero(borrowed), *(rng.permutation(rows)[:_MOST_PER_KIND] for rows in mine)]
+        )
+        alarm, test = np.zeros(len(dataset.labels)), np.isin(row_of, fold.test)
+        if len(train) and test.any():
+            np.maximum.at(
+                alarm,
+                row_of[test],
+                probability(fit(curves[train], np.isin(data.kind[train], kinds)), curves[test]),
+            )
+        return alarm[fold.test]
+
+    others = data.matched & (data.patient != name)
+    learners = {
+        "CNN": partial(alarm_of, borrowed=others, kinds=("pre-freeze",)),
+        "CNN, with frozen strides": partial(
+            alarm_of, borrowed=np.zeros_like(others), kinds=("pre-freeze", "frozen")
+        ),
+    }
+    _, folds = make_folds(dataset)
+    return {
+        model: np.any([rival_cue(dataset, fold, learn) for fold in folds], axis=0)
+        for model, learn in learners.items()
+    }
+
+
+def plan(corpus: Corpus, quick: bool) -> Plan:
+    from trainer.studies.filtjens_findings import conclude
+
+    patients, scale = with_sensors(corpus), Scale(20, 2, 2) if quick else Scale()
+    cohorts, datasets, jobs = {}, {}, dict[Key, Any]()
+    for label, cohort in cohorts_in(corpus, freezers(patients, 7) if quick else patients).items():
+        counts = {name: sum(one.kind == "pre-freeze" for one in own) for name, own in cohort.cycles.items()}
+        if np.count_nonzero(list(counts.values())) < 3:
+            corpus.missing += [f"a third {label} patient with a cycle before a freeze"] * bool(counts)
+            continue
+        if quick:
+            most = sorted(counts, key=lambda name: -counts[name])[:3]
+            cohort = replace(cohort, cycles={name: cohort.cycles[name] for name in sorted(most)})
+        cohorts[label] = data = matched(cohort)
+        entered = {name: own for name, own in cohort.recordings.items() if name in data.patient}
+        datasets[label] = contest.entrants(freezers(entered, 1) if quick else entered)
+        jobs |= {
+            (label, name, protocol): partial(
+                leave_out, data, name, protocol, scale, datasets[label].get(name)
+            )
+            for name in dict.fromkeys(data.patient.tolist())
+            for protocol in PROTOCOLS
+        } | contest.chip_jobs(datasets[label])
+    if not cohorts:
+        raise corpus.too_little(
+            "at least three patients who froze after a gait cycle: annotated C3D files, or ankle recordings, "
+            "in a subfolder for each"
+        )
+    sizes = [
+        f"{label}: {len(set(one.patient))} patients, {one.positive.sum()} pre-freeze cycles"
+        for label, one in cohorts.items()
+    ]
+    effort = f"{scale.trials} trials over {scale.inner_folds} inner folds; {scale.steps} training steps"
+    return Plan(jobs, partial(conclude, cohorts, datasets), "; ".join([*sizes, effort]))
