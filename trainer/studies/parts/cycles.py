@@ -82,7 +82,8 @@ def strides(recording: Recording, axes: int) -> list[Cycle]:
         envelope = _smoothed(movement, _ENVELOPE_HZ, _RATE_HZ, 4)
         lulls, _ = signal.find_peaks(-envelope, distance=SHORTEST_S * _RATE_HZ, prominence=_SWING_MG)
         for first, last in itertools.pairwise(lulls):
-            if last - first <= LONGEST_S * _RATE_HZ:
+            moved = samples[first:last, :3].std(axis=0).max() > 2 * _SWING_MG
+            if moved and last - first <= LONGEST_S * _RATE_HZ:
                 curves = normalised(samples[first : last + 1], _RATE_HZ)
                 cut.append((float(segment.time_s[first]), float(segment.time_s[last]), curves))
     return labelled(recording.name, cut, recording.episodes)
