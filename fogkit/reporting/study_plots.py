@@ -18,7 +18,9 @@ def draw(plot: Plot) -> "Figure":
     kind, lines = plot.panels[0].kind, -(-len(plot.panels) // plot.columns)
     figure = new_figure(11, 0.6 + lines * _HEIGHTS_IN.get(kind, 3))
     figure.suptitle(plot.title)
-    axes = figure.subplots(lines, plot.columns, sharey=kind in ("lines", "curves"), squeeze=False).ravel()
+    axes = figure.subplots(
+        lines, plot.columns, sharey=kind == "lines" and (lines == 1 or "col"), squeeze=False
+    ).ravel()
     most = (
         max((np.abs(one).max() for panel in plot.panels for one in panel.relevance.values()), default=0) or 1
     )

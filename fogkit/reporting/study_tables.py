@@ -42,5 +42,11 @@ def laid_out(part: Table | Listing | Plot, rows: Sequence[Row]) -> Rows:
     for key, sources in groups.items():
         for place, source in enumerate(source for source in sources if sources[source]):
             names = ("" if place else key[at] for at in columns)
-            lines.append((*names, source, *(cell(sources[source], metric) for metric in part.metrics)))
+            lines.append(
+                (
+                    *names,
+                    source if source == "paper" else f"ours, {source}",
+                    *(cell(sources[source], metric) for metric in part.metrics),
+                )
+            )
     return lines if groups else []

@@ -34,8 +34,8 @@ DEPARTURES = (
     "these have its table 2's class counts.",
     "Table 2's counts fit the training 80 % of windows 10, 20 and 50 samples apart, not 10, 20 and 50 % of a "
     "window apart. Steps of 10 samples (forest only) and 13 samples run beside the stated ones.",
-    "Accuracy is over all five folds, each trained on 80 %. Test accuracy is the paper's own figure: half of "
-    "the first fold, the other half being for validation. It rests on as few as 15 windows.",
+    "Accuracy is over all five folds, each trained on 80 %. Test accuracy is the 80/10/10 split's: on half "
+    "of the first fold, the other half being for validation. For one trial that is 150 windows at most.",
     "The paper gives no formulas, so the features are fogkit's catalogue in floating point, on whole mg and "
     "tenths of deg/s. The filter runs forwards only. For the turning set, x, y and z are the file's order.",
     "Classifiers have their libraries' defaults, but GBM tries the square root of the features at a split. "

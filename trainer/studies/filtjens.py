@@ -205,7 +205,7 @@ def plan(corpus: Corpus, quick: bool) -> Plan:
 
     patients, scale = with_sensors(corpus), Scale(20, 2, 2) if quick else Scale()
     cohorts, datasets, jobs = {}, {}, dict[Key, Any]()
-    for label, cohort in cohorts_in(corpus, freezers(patients, 7) if quick else patients).items():
+    for label, cohort in cohorts_in(corpus, freezers(patients) if quick else patients).items():
         counts = {name: sum(one.kind == "pre-freeze" for one in own) for name, own in cohort.cycles.items()}
         if np.count_nonzero(list(counts.values())) < 3:
             corpus.missing += [f"a third {label} patient with a cycle before a freeze"] * bool(counts)

@@ -18,7 +18,7 @@ from trainer.model.forest import CLASSES, FREEZE, PRE_FREEZE, WALKING
 from trainer.recordings.recording import runs
 from trainer.recordings.segments import Segment, split
 from trainer.signals.lowpass import float_lowpass
-from trainer.studies.corpus import DAPHNET_FREEZERS, Corpus
+from trainer.studies.corpus import DAPHNET_FREEZERS, Corpus, freezers
 from trainer.studies.parts import paper_features
 from trainer.studies.parts.metrics import Figures, with_interval
 from trainer.studies.parts.spans import shuffled_folds
@@ -165,7 +165,8 @@ def classify(data: Events, protocol: str, at: int, scale: Scale) -> Any:
 
 
 def plan(corpus: Corpus, quick: bool) -> Plan:
-    recordings = [one for own in corpus.public(DAPHNET_FREEZERS).values() for one in own]
+    patients = freezers(corpus.public(DAPHNET_FREEZERS), 2 if quick else None)
+    recordings = [one for own in patients.values() for one in own]
     segments = [
         part for one in recordings for part in split(one, rate_hz=_RATE_HZ, axes=3, min_samples=_SHORTEST)
     ]
