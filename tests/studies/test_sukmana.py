@@ -13,7 +13,7 @@ from trainer.studies.parts.triple_index import summaries, track_of, triple_index
 from trainer.training.dataset import make_dataset
 from trainer.training.options import Options
 
-SMALL = Effort(1500, 32, 128, 1)
+SMALL = Effort(1500, 32, 128)
 
 
 @pytest.fixture(scope="module")

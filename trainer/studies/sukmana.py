@@ -196,7 +196,7 @@ def plan(corpus: Corpus, quick: bool) -> Plan:
     effort = scale.effort
     size = (
         f"{len(tracks)} patients with {sum(len(track.lasts) for track in tracks.values())} freezes; "
-        f"{effort.episodes:,} episodes for each agent, with one update of {effort.batch:,} transitions in "
-        f"every {effort.episodes_per_update}; four layers of {effort.width}; one seed"
+        f"{effort.episodes:,} episodes for each agent, with one update of {effort.batch:,} transitions after "
+        f"each; four layers of {effort.width}; one seed"
     )
     return Plan(jobs, partial(conclude, tracks, datasets, effort.episodes), size)

@@ -43,10 +43,11 @@ class Problem:
 
 @dataclass(frozen=True)
 class Effort:
+    """One update follows each episode."""
+
     episodes: int = 9000
     width: int = 256
     batch: int = 1024
-    episodes_per_update: int = 2
 
 
 class Replay:
@@ -116,10 +117,7 @@ def learn(problem: Problem, effort: Effort, seed: int = 0) -> Agent:
             )
             replay.add(rows, actions)
             returns.append(problem.rewards[rows, actions].sum())
-            update, between = divmod(episode, effort.episodes_per_update)
-            if between:
-                continue
-            if update % _UPDATES_PER_SYNC == 0:
+            if episode % _UPDATES_PER_SYNC == 0:
                 # The target network is only ever asked about these states, so its answers stand in for it.
                 settled = current(slice(None))
             places, weights = replay.draw(
