@@ -44,5 +44,5 @@ def trade_off_figure(result: Evaluation) -> "Figure":
     leads.axvline(0, color=GREY, linestyle=":")
     leads.set_xticks([-5, -2.5, 0, 2.5, 5], ["5 s early", "2.5", "onset", "2.5", "5 s+ late"])
     leads.yaxis.get_major_locator().set_params(integer=True)
-    leads.set(xlabel="When the cue began", ylabel="Freezes")
+    leads.set(xlabel="When the cue began", ylabel="Freezes", ylim=(0, max(leads.get_ylim()[1], 1)))
     return figure

@@ -44,4 +44,8 @@ def read_weights(source: Source) -> dict[str, float]:
                     f"{source.name}, line {line}: {cell[:40]!r} cannot be {name}'s weight in kg. Mend it."
                 )
             weights[name] = weight
+    if not weights:
+        raise FogkitError(
+            f"{source.name} has no row with an ID like PDFE01 and a weight. Give the whole table."
+        )
     return weights
