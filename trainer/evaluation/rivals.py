@@ -23,6 +23,8 @@ log = logging.getLogger("fogkit")
 
 CHIP = "chip's forest"
 _THRESHOLDS = np.linspace(0.95, 0.05, 19)
+# AdaBoost's probabilities all lie close to a third.
+_FINE_THRESHOLDS = np.linspace(0.99, 0.01, 99)
 
 
 @dataclass(frozen=True)
@@ -41,13 +43,15 @@ class Comparison(Evaluation):
     compared: tuple[Rival, ...]
 
 
-def best_threshold(dataset: Dataset, rows: Ints, alarm: Floats, choices: Floats = _THRESHOLDS) -> float:
+def best_threshold(dataset: Dataset, rows: Ints, alarm: Floats, choices: Floats) -> float:
     scope = Scope(dataset, rows)
     points = [scope.score(scope.held(alarm >= at)) for at in choices]
     return float(choices[best_point(points, dataset.options.max_false_per_hour)])
 
 
-def rival_cue(dataset: Dataset, fold: Fold, alarm_of: Callable[[Fold], Floats]) -> Mask:
+def rival_cue(
+    dataset: Dataset, fold: Fold, alarm_of: Callable[[Fold], Floats], choices: Floats = _THRESHOLDS
+) -> Mask:
     """On the fold's test rows. `alarm_of` learns from a fold, and gives its test rows 0 to 1 each.
 
     The threshold is the best in folds within the training rows, or a half if there can be none.
@@ -55,7 +59,7 @@ def rival_cue(dataset: Dataset, fold: Fold, alarm_of: Callable[[Fold], Floats]) 
     alarm, inner = np.zeros(len(dataset.labels)), inner_folds(dataset, fold.train)
     for one in inner:
         alarm[one.test] = alarm_of(one)
-    threshold = best_threshold(dataset, fold.train, alarm) if inner else 0.5
+    threshold = best_threshold(dataset, fold.train, alarm, choices) if inner else 0.5
     alarm[fold.test] = alarm_of(fold)
     return Scope(dataset, fold.test).held(alarm >= threshold)
 
@@ -90,7 +94,7 @@ def compare(dataset: Dataset) -> Comparison:
             return 1 - scores[:, WALKING]
 
         for fold in folds:
-            sounding |= rival_cue(dataset, fold, alarm_of)
+            sounding |= rival_cue(dataset, fold, alarm_of, _FINE_THRESHOLDS)
         return found, sounding
 
     scope, labels = Scope(dataset, np.arange(count)), dataset.labels

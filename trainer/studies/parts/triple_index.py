@@ -2,11 +2,9 @@
 
 import logging
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
-from functools import cache
-from importlib import import_module
-from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -24,13 +22,13 @@ LEAD_UP, HISTORY = round(LEAD_UP_S / STEP_S), round(10 / STEP_S)
 _WINDOW, _DELAYS, _MODES = 128, 32, 6
 
 
-@cache
-def _dmd() -> Any:
-    # PyDMD sets up the root logger if nobody has, and then every message would show twice.
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """PyDMD warns of a pure tone's condition number, and sets up the root logger if nobody has."""
     logging.root.addHandler(blank := logging.NullHandler())
     try:
-        with warnings.catch_warnings():
-            return import_module("pydmd").DMD
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            yield
     finally:
         logging.root.removeHandler(blank)
 
@@ -40,8 +38,10 @@ def triple_index(window: Floats) -> float:
     embedded = sliding_window_view(window - window.mean(), _DELAYS).T
     if not (rank := int(min(_MODES, np.linalg.matrix_rank(embedded[:, :-1], tol=1e-6)))):
         return 0
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # A pure tone's condition number.
-        found = _dmd()(svd_rank=rank, exact=True, opt=True).fit(embedded)
+    with _quietly():
+        from pydmd import DMD
+
+        found = DMD(svd_rank=rank, exact=True, opt=True).fit(embedded)
     return float(np.linalg.norm(found.modes, axis=0).mean() * np.abs(found.amplitudes).max())
 
 
