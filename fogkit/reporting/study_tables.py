@@ -11,6 +11,8 @@ _NAMES = ("subject", "model", "setting")
 def number(value: float | None) -> str:
     if value is None:
         return ""
+    if 0 < value < 0.001:
+        return "<0.001"
     return (
         f"{value:,.0f}"
         if abs(value) >= 100 or value == round(value)
