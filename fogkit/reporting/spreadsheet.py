@@ -14,7 +14,9 @@ def as_csv(kind: Any, rows: Iterable[Any]) -> str:
         # A spreadsheet would run text that begins like a formula.
         if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
             return "'" + value
-        return round(value, 4) if isinstance(value, float) else value
+        if isinstance(value, float):
+            return round(value, 4) or float(f"{value:.2g}")
+        return value
 
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

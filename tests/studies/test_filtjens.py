@@ -9,10 +9,10 @@ import fogkit
 from tests.needs import need_file
 from trainer.recordings.recording import Episode
 from trainer.recordings.simulated import bouts, simulate
-from trainer.studies.filtjens import matched
 from trainer.studies.parts.cohorts import Cohort
 from trainer.studies.parts.cycle_net import Shape, fit_network, probability, relevance
 from trainer.studies.parts.cycles import labelled, normalised, strides
+from trainer.studies.parts.matching import matched
 from trainer.studies.parts.mocap import read_trial
 
 

@@ -18,6 +18,7 @@ from trainer.recordings.recording import Recording
 from trainer.recordings.segments import Segment, split
 from trainer.signals.channels import CHANNELS, float_channels
 from trainer.studies.corpus import Corpus
+from trainer.studies.elbatanouny_findings import conclude
 from trainer.studies.parts.spans import Spans, shuffled_folds, spans_of
 from trainer.studies.study import HELD_OUT, PUBLISHED, Key, Plan
 from trainer.training.labels import majority_labels, sample_labels
@@ -160,8 +161,6 @@ def tune(data: Windows, protocol: str, at: int, trials: int, most_trees: int) ->
 
 
 def plan(corpus: Corpus, quick: bool) -> Plan:
-    from trainer.studies.elbatanouny_findings import conclude
-
     if not (patients := corpus.public(PATIENTS)):
         raise corpus.too_little(f"the Daphnet or turning recordings of any of {', '.join(PATIENTS)}")
     steps = ["step 20 %"] if quick else ["step 10 samples", MAIN_STEP, "step 10 %", "step 20 %", "step 50 %"]

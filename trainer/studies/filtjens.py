@@ -1,6 +1,5 @@
 """Filtjens et al. (2021): a small CNN tells the last gait cycle before a freeze from a functional one."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -9,15 +8,15 @@ import numpy as np
 import optuna
 from sklearn.svm import LinearSVC
 
-from trainer.arrays import Array, Floats, Ints, Mask
+from trainer.arrays import Array, Floats, Mask
 from trainer.evaluation.classifiers import Classifier
-from trainer.evaluation.folds import Fold, make_folds
-from trainer.evaluation.rivals import rival_cue
 from trainer.studies.corpus import Corpus, freezers
+from trainer.studies.filtjens_findings import conclude
 from trainer.studies.parts import contest
-from trainer.studies.parts.cohorts import Cohort, cohorts_in, with_sensors
+from trainer.studies.parts.cohorts import cohorts_in, with_sensors
 from trainer.studies.parts.cycle_net import Shape, fit_network, probability, relevance
-from trainer.studies.parts.cycles import Cycle
+from trainer.studies.parts.matching import Cycles, matched
+from trainer.studies.parts.stride_cues import stride_cues
 from trainer.studies.study import HELD_OUT, PUBLISHED, Key, Plan
 from trainer.training.dataset import Dataset
 
@@ -43,13 +42,13 @@ DEPARTURES = (
     "points, dropout to 0.5, max-norm 1 to 4, and a learning rate of 0.003 to 0.03; by Optuna's Parzen "
     "estimator. Its inner loop leaves out groups of patients once there are more than the scale's number of "
     "folds.",
-    "McNemar's test is the exact one. Relevance is Captum's, towards pre-freeze less towards functional, "
-    "from the held-out protocol. Every matched cycle counts, and in a group every patient alike.",
+    "The LinearSVC has no class weights, and McNemar's test is the exact one. Relevance is Captum's, towards "
+    "pre-freeze less towards functional, from the held-out protocol. Every matched cycle counts, and in a "
+    "group every patient alike.",
     "For cues, the CNN learns from the other patients' matched cycles and the fold's training part; a second "
     "learns from that part alone, with frozen strides as positives too. Thresholds come from inner folds. A "
     "lull is found with a little of the signal after it, which favours them.",
 )
-_MOST_PER_KIND = 300
 
 
 @dataclass(frozen=True)
@@ -57,43 +56,6 @@ class Scale:
     steps: int = 200
     trials: int = 10
     inner_folds: int = 4
-
-
-@dataclass(frozen=True, eq=False)
-class Cycles:
-    channels: tuple[str, ...]
-    cycles: list[Cycle]
-    curves: Floats
-    patient: Array
-    kind: Array
-    matched: Mask
-
-    @property
-    def positive(self) -> Mask:
-        return self.kind == "pre-freeze"
-
-    def scaled(self, by: Mask) -> Floats:
-        low, high = (edge(self.curves[by], axis=(0, 2), keepdims=True) for edge in (np.min, np.max))
-        return 2 * (self.curves - low) / np.maximum(high - low, 1e-9) - 1
-
-
-def matched(cohort: Cohort) -> Cycles:
-    cycles = [one for own in cohort.cycles.values() for one in own]
-    patient = np.array([name for name, own in cohort.cycles.items() for _ in own])
-    kind, source = (np.array([getattr(one, name) for one in cycles]) for name in ("kind", "source"))
-    calm = [name for name in cohort.cycles if set(kind[patient == name]) == {"functional"}]
-    chosen, rng = kind == "pre-freeze", np.random.default_rng(0)
-
-    def take(*preferences: Mask) -> None:
-        for wanted in preferences:
-            if len(free := np.flatnonzero(wanted & (kind == "functional") & ~chosen)):
-                chosen[rng.choice(free)] = True
-                return
-
-    for number, row in enumerate(np.flatnonzero(chosen)):
-        take(source == source[row], patient == patient[row])
-        take(*([patient == calm[number % len(calm)]] if calm else []))
-    return Cycles(cohort.channels, cycles, np.array([one.curves for one in cycles]), patient, kind, chosen)
 
 
 def search(curves: Floats, positive: Mask, patient: Array, scale: Scale) -> Shape:
@@ -146,63 +108,13 @@ def leave_out(data: Cycles, name: str, protocol: str, scale: Scale, dataset: Dat
             kind: relevance(network, curves[rows]).mean(axis=0) for kind, rows in shown.items() if rows.any()
         }
         if dataset:
-            found["cues"] = _cues(
+            found["cues"] = stride_cues(
                 data, name, curves, partial(fit_network, shape=shape, steps=scale.steps), dataset
             )
     return found
 
 
-def _decision_rows(cycles: Sequence[Cycle], dataset: Dataset) -> Ints:
-    """For each cycle, the first window to end with it or after; -1 if there is none."""
-    found = np.full(len(cycles), -1)
-    end_s, source = (np.array([getattr(one, name) for one in cycles]) for name in ("end_s", "source"))
-    for segment, rows in dataset.by_segment():
-        own = (
-            (source == segment.recording.name)
-            & (end_s >= segment.time_s[0])
-            & (end_s <= dataset.time_s[rows[-1]])
-        )
-        found[own] = rows[np.searchsorted(dataset.time_s[rows], end_s[own])]
-    return found
-
-
-def _cues(data: Cycles, name: str, curves: Floats, fit: Any, dataset: Dataset) -> dict[str, Mask]:
-    row_of, rng = _decision_rows(data.cycles, dataset), np.random.default_rng(0)
-
-    def alarm_of(fold: Fold, borrowed: Mask, kinds: tuple[str, ...]) -> Floats:
-        mine = [
-            np.flatnonzero(np.isin(row_of, fold.train) & (data.kind == kind))
-            for kind in ("functional", *kinds)
-        ]
-        train = np.concatenate(
-            [np.flatnonzero(borrowed), *(rng.permutation(rows)[:_MOST_PER_KIND] for rows in mine)]
-        )
-        alarm, test = np.zeros(len(dataset.labels)), np.isin(row_of, fold.test)
-        if len(train) and test.any():
-            np.maximum.at(
-                alarm,
-                row_of[test],
-                probability(fit(curves[train], np.isin(data.kind[train], kinds)), curves[test]),
-            )
-        return alarm[fold.test]
-
-    others = data.matched & (data.patient != name)
-    learners = {
-        "CNN": partial(alarm_of, borrowed=others, kinds=("pre-freeze",)),
-        "CNN, with frozen strides": partial(
-            alarm_of, borrowed=np.zeros_like(others), kinds=("pre-freeze", "frozen")
-        ),
-    }
-    _, folds = make_folds(dataset)
-    return {
-        model: np.any([rival_cue(dataset, fold, learn) for fold in folds], axis=0)
-        for model, learn in learners.items()
-    }
-
-
 def plan(corpus: Corpus, quick: bool) -> Plan:
-    from trainer.studies.filtjens_findings import conclude
-
     patients, scale = with_sensors(corpus), Scale(20, 2, 2) if quick else Scale()
     cohorts, datasets, jobs = {}, {}, dict[Key, Any]()
     for label, cohort in cohorts_in(corpus, freezers(patients) if quick else patients).items():

@@ -1,26 +1,23 @@
 """Filtjens et al.'s table 3 and figure 2, and the CNN as a source of cues."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from trainer.evaluation.intervals import mcnemar
 from trainer.studies.parts import contest
 from trainer.studies.parts.cycles import POINTS
+from trainer.studies.parts.matching import Cycles
 from trainer.studies.parts.metrics import binary
 from trainer.studies.study import HELD_OUT, PUBLISHED, Findings, Panel, Plot, Results, Row, Table, rows_of
 from trainer.training.dataset import Dataset
-
-if TYPE_CHECKING:
-    from trainer.studies.filtjens import Cycles
 
 _METRICS = ("accuracy_mean", "accuracy_sd", "sensitivity", "specificity", "ppv", "npv", "mcnemar_p")
 _MATCHED, _ALL = "matched cycles", "all cycles"
 
 
 def conclude(
-    cohorts: Mapping[str, "Cycles"], datasets: Mapping[str, Mapping[str, Dataset]], results: Results
+    cohorts: Mapping[str, Cycles], datasets: Mapping[str, Mapping[str, Dataset]], results: Results
 ) -> Findings:
     rows: list[Row] = []
     groups, singles = [], []
@@ -69,7 +66,7 @@ def conclude(
 
 
 def _classified(
-    label: str, data: "Cycles", names: list[str], protocol: str, setting: str, results: Results
+    label: str, data: Cycles, names: list[str], protocol: str, setting: str, results: Results
 ) -> list[Row]:
     scored = data.matched if setting == _MATCHED else data.positive | (data.kind == "functional")
     patient, positive = data.patient[scored], data.positive[scored]
@@ -96,7 +93,7 @@ def _classified(
 
 
 def _heat_map(
-    stem: str, title: str, label: str, data: "Cycles", names: Sequence[str], results: Results
+    stem: str, title: str, label: str, data: Cycles, names: Sequence[str], results: Results
 ) -> Plot:
     curves, relevances = {}, {}
     for kind in ("pre-freeze", "functional"):

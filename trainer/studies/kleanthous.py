@@ -1,8 +1,7 @@
 """Kleanthous et al. (2020): walks, transitions and freezes of all patients, one segment for each event."""
 
 import itertools
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,29 +13,19 @@ from sklearn.tree import DecisionTreeClassifier
 from trainer.arrays import Floats, Ints
 from trainer.evaluation.classifiers import Classifier, make, standardised
 from trainer.evaluation.folds import Fold
-from trainer.model.forest import CLASSES, FREEZE, PRE_FREEZE, WALKING
+from trainer.model.forest import FREEZE, PRE_FREEZE, WALKING
 from trainer.recordings.recording import runs
 from trainer.recordings.segments import Segment, split
 from trainer.signals.lowpass import float_lowpass
 from trainer.studies.corpus import DAPHNET_FREEZERS, Corpus, freezers
+from trainer.studies.kleanthous_findings import CONTROL, CUTS, conclude
 from trainer.studies.parts import paper_features
-from trainer.studies.parts.metrics import Figures, with_interval
 from trainer.studies.parts.spans import shuffled_folds
 from trainer.studies.study import (
     HELD_OUT,
     PUBLISHED,
-    Findings,
     Key,
-    Listing,
-    Panel,
     Plan,
-    Plot,
-    Results,
-    Row,
-    Table,
-    published,
-    rows_of,
-    value_in,
 )
 
 PAPER = "Kleanthous et al. (2020)"
@@ -66,8 +55,7 @@ _CHOICES: dict[str, list[dict[str, Any]]] = {
     "SVM": [{"C": 0.5}, {"C": 1}, {"C": 4}],
     "MLP": [{"alpha": 0.1}, {"alpha": 3}],
 }
-_TABLE_10 = (("MLP", 4, 30), ("GBM", 4, 15), ("XGBoost", 4, 30), ("SVM", 3, 5))
-_CUTS, _COUNTS, _CONTROL = ("whole events", "equal lengths"), (30, 15, 5), "length alone"
+_COUNTS = (30, 15, 5)
 _RATE_HZ, _SHORTEST, _FEWEST_FREEZES = 64, 16, 10
 
 
@@ -102,9 +90,9 @@ def events(segments: Sequence[Segment], cut: str, seconds: int) -> Events:
                 (PRE_FREEZE, turn, onset),
                 (FREEZE, onset, end),
             ):
-                if stop - start < (_SHORTEST if cut == _CUTS[0] else size):
+                if stop - start < (_SHORTEST if cut == CUTS[0] else size):
                     continue
-                if cut != _CUTS[0]:
+                if cut != CUTS[0]:
                     start += (stop - start - size) // 2 * (label == WALKING)
                     stop = start + size
                 filtered = [float_lowpass(axis, _RATE_HZ) for axis in segment.samples[start:stop].T]
@@ -160,7 +148,7 @@ def classify(data: Events, protocol: str, at: int, scale: Scale) -> Any:
         for name in _CHOICES
     }
     control = Classifier.fit(DecisionTreeClassifier(max_depth=3, random_state=0), lengths[fold.train], labels)
-    predicted[f"{_CONTROL}|"] = control.predict(lengths[fold.test])
+    predicted[f"{CONTROL}|"] = control.predict(lengths[fold.test])
     return {"predicted": predicted, "best": [names[column] for column in best[_COUNTS[-1]]]}
 
 
@@ -171,7 +159,7 @@ def plan(corpus: Corpus, quick: bool) -> Plan:
         part for one in recordings for part in split(one, rate_hz=_RATE_HZ, axes=3, min_samples=_SHORTEST)
     ]
     scale, lengths = (Scale(2, 2, 10, 8), (3,)) if quick else (Scale(), (2, 3, 4))
-    data = {(cut, seconds): events(segments, cut, seconds) for cut in _CUTS for seconds in lengths}
+    data = {(cut, seconds): events(segments, cut, seconds) for cut in CUTS for seconds in lengths}
     data = {
         key: own for key, own in data.items() if np.bincount(own.labels, minlength=3).min() >= _FEWEST_FREEZES
     }
@@ -188,84 +176,6 @@ def plan(corpus: Corpus, quick: bool) -> Plan:
     count = sum(len(one.episodes) for one in recordings)
     return Plan(
         jobs,
-        partial(conclude, data, scale),
+        partial(conclude, data, scale.folds),
         f"{count} of the 237 freezes; {scale.folds} folds; {scale.trees} trees",
     )
-
-
-def _figures(labels: Ints, predicted: Ints) -> Figures:
-    figures = with_interval("accuracy", labels == predicted)
-    for at, name in enumerate(CLASSES):
-        figures |= with_interval(f"sensitivity_{name}", predicted[labels == at] == at)
-        figures |= with_interval(f"specificity_{name}", predicted[labels != at] != at)
-    return figures
-
-
-def conclude(data: Mapping[tuple[str, int], Events], scale: Scale, results: Results) -> Findings:
-    rows: list[Row] = []
-    fives = [("Segments", "Protocol", "Features, and in how many folds")]
-    for ((cut, seconds), own), protocol in itertools.product(data.items(), PROTOCOLS):
-        found, setting = (
-            [results[cut, seconds, protocol, at] for at in range(scale.folds)],
-            f"{cut}, {seconds} s",
-        )
-        labels = own.labels[np.concatenate([fold.test for fold in own.folds(protocol, scale.folds)])]
-        rows += rows_of(
-            "all",
-            "data",
-            setting,
-            protocol,
-            {f"segments_{name}": (labels == at).sum() for at, name in enumerate(CLASSES)},
-        )
-        for key in found[0]["predicted"]:
-            (model, subset), predicted = (
-                key.split("|"),
-                np.concatenate([one["predicted"][key] for one in found]),
-            )
-            rows += rows_of("all", model, setting + subset, protocol, _figures(labels, predicted))
-        counts = Counter(name for one in found for name in one["best"]).most_common(7)
-        fives.append((setting, protocol, ", ".join(f"{name} {count}" for name, count in counts)))
-    metrics = ["accuracy", *(f"{kind}_{name}" for name in CLASSES for kind in ("sensitivity", "specificity"))]
-    headline = {
-        "model": ["SVM", _CONTROL],
-        "setting": [f"{cut}, 3 s{end}" for cut in _CUTS for end in ("", ", 5 features")],
-    }
-    return Findings(
-        rows,
-        [
-            Table("The paper's best, beside the control", metrics[:1] + metrics[1::2], headline),
-            _accuracies(rows, list(dict.fromkeys(seconds for _, seconds in data))),
-            Table("Segments", [f"segments_{name}" for name in CLASSES], {"protocol": [PUBLISHED]}),
-            Listing("Table 4: the five best features", fives),
-            *(
-                Table(f"Table {number}: {model}", metrics, {"model": [model]})
-                for number, model in enumerate(_CHOICES, 5)
-            ),
-            *(
-                Table(
-                    f"Table 10: {model}",
-                    metrics[1:],
-                    {"model": [model], "setting": [f"{cut}, {seconds} s, {count} features" for cut in _CUTS]},
-                )
-                for model, seconds, count in _TABLE_10
-            ),
-            Table("The control", metrics, {"model": [_CONTROL]}),
-        ],
-    )
-
-
-def _accuracies(rows: Sequence[Row], lengths: Sequence[int]) -> Plot:
-    own, theirs, panels = [row for row in rows if row.metric == "accuracy"], published("kleanthous"), []
-    for seconds in lengths:
-        series = {
-            "paper": [
-                theirs["all", model, f"{_CUTS[0]}, {seconds} s, 5 features", "accuracy"] for model in _CHOICES
-            ]
-        }
-        for cut, protocol in itertools.product(_CUTS, PROTOCOLS):
-            setting = f"{cut}, {seconds} s, 5 features"
-            series[f"{cut}, {protocol}"] = [
-                value_in(own, model=model, setting=setting, protocol=protocol) for model in _CHOICES
-            ]
-        panels.append(Panel("bars", f"Transition of {seconds} s", list(_CHOICES), series, y_label="Accuracy"))
-    return Plot("accuracy", "Accuracy with five features", panels, 1)

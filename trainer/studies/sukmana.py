@@ -19,6 +19,7 @@ from trainer.studies.parts.flagging import CLOCK, INDEX, SIGNAL, TARGET_S, Rules
 from trainer.studies.parts.index_on_chip import with_and_without
 from trainer.studies.parts.triple_index import LEAD_UP, Track, track_of
 from trainer.studies.study import HELD_OUT, PUBLISHED, Key, Plan
+from trainer.studies.sukmana_findings import conclude
 from trainer.training.dataset import Dataset
 
 PAPER = "Sukmana, Bae and Shibata"
@@ -160,8 +161,6 @@ def _splits(tracks: dict[str, Track], name: str) -> dict[str, tuple[Track, Fold]
 
 
 def plan(corpus: Corpus, quick: bool) -> Plan:
-    from trainer.studies.sukmana_findings import conclude
-
     patients = freezers(corpus.public(DAPHNET_FREEZERS))
     scale = Scale(Effort(90, 32, 64), 10, 1) if quick else Scale(Effort(), 600, 5)
     if quick:
