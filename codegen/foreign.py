@@ -5,6 +5,8 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
+import numpy as np
+
 from trainer.errors import FogkitError
 from trainer.model.detector import Detector
 from trainer.model.forest import LEAF_TOTAL, Leaf, Node, Split, to_sklearn
@@ -32,7 +34,9 @@ def as_computed(detector: Detector, forest: str) -> Detector:
 
 def _library(name: str) -> Any:
     try:
-        return import_module(name)
+        # On import, emlearn makes NumPy raise on every underflow, for the whole program.
+        with np.errstate():
+            return import_module(name)
     except ImportError:
         raise FogkitError(
             f"--forest {name} needs {name}. Install the extra: pip install '.[forests]'."

@@ -1,5 +1,6 @@
 """A study's page and pictures."""
 
+import re
 from importlib.metadata import version
 from pathlib import Path
 from types import ModuleType
@@ -13,6 +14,10 @@ from trainer.studies.corpus import Corpus
 from trainer.studies.study import Findings, Plot
 
 QUICK = "A quick run: it shows that the study works, and its figures are not to be compared with the paper's."
+
+
+def _broken_before_interval(cell: str) -> str:
+    return re.sub(r"(?<=\d) \(([\d.]+) to ([\d.]+)\)$", "\n(\\1\xa0to\xa0\\2)", cell)
 
 
 def render_study(
@@ -31,7 +36,7 @@ def render_study(
                 pictures[part.name] = as_file(figure, Path("plot.png"))
                 parts.append((part.title, inline(figure, part.title), None))
         elif rows := laid_out(part, findings.rows):
-            parts.append((part.title, None, rows))
+            parts.append((part.title, None, [list(map(_broken_before_interval, row)) for row in rows]))
     page = render(
         "study.html.j2",
         study=study,

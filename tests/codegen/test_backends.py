@@ -1,5 +1,6 @@
 import json
 import subprocess
+import sys
 
 import pytest
 
@@ -68,3 +69,11 @@ def test_what_emlearn_cannot_express_is_counted(cli, tmp_path, staircase):
         8,
     )
     assert "in 8 windows" in cli("verify", path, staircase, "--forest", "emlearn").stdout
+
+
+def test_exporting_through_emlearn_leaves_numpys_handling_of_errors_alone(model_path, tmp_path):
+    code = (
+        "import sys, numpy, fogkit; before = numpy.geterr(); "
+        "fogkit.export(*sys.argv[1:], forest='emlearn'); sys.exit(numpy.geterr() != before)"
+    )
+    assert subprocess.run([sys.executable, "-c", code, model_path, tmp_path]).returncode == 0
