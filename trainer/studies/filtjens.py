@@ -10,7 +10,7 @@ from sklearn.svm import LinearSVC
 
 from trainer.arrays import Array, Floats, Mask
 from trainer.evaluation.classifiers import Classifier
-from trainer.studies.corpus import Corpus, freezers
+from trainer.studies.corpus import Corpus, Patients, freezers
 from trainer.studies.filtjens_findings import conclude
 from trainer.studies.parts import contest
 from trainer.studies.parts.cohorts import cohorts_in, with_sensors
@@ -114,10 +114,18 @@ def leave_out(data: Cycles, name: str, protocol: str, scale: Scale, dataset: Dat
     return found
 
 
+def _a_few(patients: Patients) -> Patients:
+    """For each kind of sensor, the four who froze most often."""
+    few: Patients = {}
+    for axes in (3, 6):
+        few |= freezers({name: own for name, own in patients.items() if len(own[0].axes) == axes}, 4)
+    return few
+
+
 def plan(corpus: Corpus, quick: bool) -> Plan:
     patients, scale = with_sensors(corpus), Scale(20, 2, 2) if quick else Scale()
     cohorts, datasets, jobs = {}, {}, dict[Key, Any]()
-    for label, cohort in cohorts_in(corpus, freezers(patients) if quick else patients).items():
+    for label, cohort in cohorts_in(corpus, _a_few(patients) if quick else patients).items():
         counts = {name: sum(one.kind == "pre-freeze" for one in own) for name, own in cohort.cycles.items()}
         if np.count_nonzero(list(counts.values())) < 3:
             corpus.missing += [f"a third {label} patient with a cycle before a freeze"] * bool(counts)
