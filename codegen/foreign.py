@@ -9,7 +9,7 @@ import numpy as np
 
 from trainer.errors import FogkitError
 from trainer.model.detector import Detector
-from trainer.model.forest import LEAF_TOTAL, Leaf, Node, Split, to_sklearn
+from trainer.model.forest import Leaf, Node, Split, to_sklearn
 
 FORESTS = ("native", "emlearn", "m2cgen")
 
@@ -79,9 +79,7 @@ def foreign_forest(detector: Detector, forest: str) -> str:
         return re.sub(
             r"^(\s*)(int32_t|int) (fog_emlearn_predict)", r"\1static inline \2 \3", code, flags=re.MULTILINE
         )
-    scored = to_sklearn(
-        detector.trees, len(detector.features), lambda leaf: [score / LEAF_TOTAL for score in leaf.scores]
-    )
+    scored = to_sklearn(detector.trees, len(detector.features), Leaf.shares)
     code = _library("m2cgen").export_to_c(scored, function_name="fog_m2cgen")
     code = re.sub(r"\b(add_vectors|mul_vector_number)\b", r"fog_\1", code)
     return re.sub(r"^void ", "static void ", code, flags=re.MULTILINE)

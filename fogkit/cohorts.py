@@ -11,7 +11,7 @@ from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-from fogkit.outputs import check_writable, write_all
+from fogkit.outputs import check_apart, check_writable, write_all
 from fogkit.parallel import as_finished
 from fogkit.reporting.spreadsheet import as_csv
 from fogkit.training import Recipe, train_checked
@@ -20,6 +20,7 @@ from trainer.evaluation.held_out import held_out
 from trainer.model.file import load, to_text
 from trainer.recordings.options import FILE_NAME, Reading, for_file
 from trainer.recordings.patients import Patient, find_patients
+from trainer.recordings.recording import count_freezes
 
 log = logging.getLogger("fogkit")
 
@@ -56,8 +57,7 @@ _Assessed = tuple[Patient, Row | None, str | None]
 
 
 def run(folder: Path, output: Path, recipe: Recipe, jobs: int, scheduler: str | None) -> Cohort:
-    if folder.resolve().is_relative_to(output.resolve()):
-        raise FogkitError(f"{output} holds the recordings themselves. Give -o another folder.")
+    check_apart(folder, output)
     if (place := recipe.reading.annotations) and not place.is_dir():
         raise FogkitError(f"--annotations {place} is not a folder. Give one with a file for each recording.")
     patients, table = find_patients(folder, skip=output), output / "cohort.csv"
@@ -135,7 +135,7 @@ def _assess(patient: Patient, recipe: Recipe) -> _Assessed:
     try:
         if not (recordings := patient.read(recipe.reading)):
             return patient, None, None
-        episodes = sum(len(recording.episodes) for recording in recordings)
+        episodes = count_freezes(recordings)
         model, dataset = train_checked(recipe.dataset(recordings))
         result = held_out(dataset).evaluation
     except FogkitError as error:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from fogkit.link.log_file import is_log, read_log
@@ -40,19 +41,20 @@ def _logs_in(path: Path) -> list[Source]:
 
 def logs_among(first: Path, others: Sequence[Path]) -> list[Source]:
     """None if the arguments ask for a model's report. A model before nothing but logs is passed over."""
-    if _logs_in(first):
+    logs_in = cache(_logs_in)
+    if logs_in(first):
         paths = [first, *others]
     elif not others:
         raise FogkitError(
             f"{first} is not a sensor's log, and no recording follows it. Give a model and its patient's "
             "recordings, or the log-*.csv that was downloaded."
         )
-    elif all(path.is_file() and _logs_in(path) for path in others):
+    elif all(path.is_file() and logs_in(path) for path in others):
         model_file.load(first)
         paths = list(others)
     else:
         return []
-    found = {path: _logs_in(path) for path in paths}
+    found = {path: logs_in(path) for path in paths}
     if stray := [path for path, logs in found.items() if not logs]:
         raise FogkitError(f"{stray[0]} is not a sensor's log. For a diary, give only logs or their folder.")
     return [source for logs in found.values() for source in logs]

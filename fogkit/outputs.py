@@ -35,6 +35,12 @@ def check_writable(paths: Iterable[Path]) -> None:
                 raise FogkitError(f"Cannot write {path}: {folder} is not a writable folder. Choose another.")
 
 
+def check_apart(recordings: Path, output: Path) -> None:
+    """For commands that search one folder and write in another."""
+    if recordings.resolve().is_relative_to(output.resolve()):
+        raise FogkitError(f"{output} holds the recordings themselves. Give -o another folder.")
+
+
 def write_all(files: Mapping[Path, str | bytes], *, replaceable: bool = True) -> None:
     """Every file is whole on the disk before the first takes its name.
 

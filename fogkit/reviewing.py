@@ -10,7 +10,6 @@ from fogkit.inputs import turned
 from fogkit.outputs import write_all
 from fogkit.reporting.page import render_page
 from fogkit.reporting.review import Review
-from fogkit.reporting.verdict import verdict
 from fogkit.results import Report, summarise
 from fogkit.training import Recipe
 from hostsim.profiling import profile
@@ -19,7 +18,7 @@ from trainer.errors import FogkitError
 from trainer.evaluation.trials import Trial, by_folds, by_model, training_options
 from trainer.model.file import Model
 from trainer.recordings.options import Reading
-from trainer.recordings.recording import Recording
+from trainer.recordings.recording import Recording, count_freezes
 
 log = logging.getLogger("fogkit")
 
@@ -66,7 +65,7 @@ def report(
     trials.sort(key=lambda trial: (trial.evaluation is None, not trial.annotated))
     review = check_on_chips(model, generate(model), trials, notes)
     write_all({output: render_page(review, patient)})
-    said = verdict(review.trials)
+    said = review.verdict
     return Report(
         said.headline,
         said.findings,
@@ -101,7 +100,7 @@ def _retrained(
         )
     log.info("The model learnt from %d of these recordings, so each is held out in turn", len(seen))
     trial = by_folds(Recipe(training_options(model), cohort if borrowed else None, flags).dataset(seen))
-    if (episodes := sum(len(one.episodes) for one in seen)) != provenance.episodes:
+    if (episodes := count_freezes(seen)) != provenance.episodes:
         notes.append(
             f"The model learnt from {provenance.episodes} freezes, and those of its recordings that are "
             f"here hold {episodes}. Their results are for models trained on these."

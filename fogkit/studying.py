@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import trainer
-from fogkit.outputs import check_writable, write_all
+from fogkit.outputs import check_apart, check_writable, write_all
 from fogkit.parallel import as_finished
 from fogkit.reporting.spreadsheet import as_csv
 from fogkit.reporting.study_page import render_study
@@ -52,8 +52,7 @@ class Study:
 def run(name: str, data: Path, output: Path, quick: bool, jobs: int, flags: Reading) -> Study:
     if name not in _EXTRAS:
         raise FogkitError(f"There is no study {name!r}. Choose one of {', '.join(_EXTRAS)}.")
-    if data.resolve().is_relative_to(output.resolve()):
-        raise FogkitError(f"{output} holds the recordings themselves. Give -o another folder.")
+    check_apart(data, output)
     require(_EXTRAS[name], f"The study {name}")
     table, page = output / "results.csv", output / "report.html"
     check_writable([table, page, *output.glob(f"figures/{name}-*.png"), output / "jobs" / "next.json"])

@@ -48,7 +48,7 @@ def read_log(source: Source) -> LogFile:
         raise FogkitError(f"{source.name} is not a sensor's log. Give the log-*.csv that was downloaded.")
     separator, header_line = layout
     rows = numbered_rows(source.name, "".join(source.blocks()), separator)
-    names, *_ = ([_plain(cell.lstrip("\ufeff")) for cell in row] for line, row in rows if line >= header_line)
+    names = next([_plain(cell.lstrip("\ufeff")) for cell in row] for line, row in rows if line >= header_line)
     events = []
     for line, row in (pair for pair in rows if pair[0] > header_line):
         place = f"{source.name}, line {line}"

@@ -10,7 +10,6 @@ from fogkit.reporting.on_chip import board_rows
 from fogkit.reporting.result_plots import trade_off_figure
 from fogkit.reporting.review import Review
 from fogkit.reporting.timeline import timelines
-from fogkit.reporting.verdict import verdict
 from fogkit.reporting.why import class_parts
 from fogkit.results import summarise
 from hostsim.profiling import METHOD
@@ -40,7 +39,7 @@ def render_page(review: Review, patient: str) -> str:
         review=review,
         summary=summarise(model),
         tables=tables,
-        verdict=verdict(review.trials),
+        verdict=review.verdict,
         evaluation=evaluation,
         timelines=lines,
         trade_off=evaluation and inline(trade_off_figure(evaluation), "The trade-off, and lead times"),

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fogkit.reporting.verdict import Verdict, verdict
 from hostsim.profiling import Profile
 from hostsim.verification import Verification
 from trainer.evaluation.trials import Trial
@@ -28,6 +29,10 @@ class Review:
     @property
     def recordings(self) -> list[Recording]:
         return [recording for trial in self.trials for recording in trial.dataset.recordings]
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return verdict(self.trials)
 
     @cached_property
     def stretches(self) -> list[Decisions]:

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from fogkit.reporting.drawing import as_file, new_figure
+from fogkit.reporting.drawing import BLUE, ORANGE, as_file, new_figure
 from trainer.errors import FogkitError
 from trainer.recordings.recording import Recording, runs
 from trainer.recordings.segments import stretches
+from trainer.signals.channels import unit_of
 
 _MOST_RECORDINGS, _POINTS = 12, 1500
 
@@ -32,7 +33,7 @@ def plot(recordings: Sequence[Recording], path: Path) -> bytes:
         starts = np.union1d(starts, [stretch.start for stretch in stretches(recording)]).astype(int)
         after_gap = np.flatnonzero(np.r_[False, recording.gaps][starts])
         shaded = {
-            "#e69f00": [(one.start_s, one.end_s - one.start_s) for one in recording.episodes],
+            ORANGE: [(one.start_s, one.end_s - one.start_s) for one in recording.episodes],
             "#bbbbbb": [(time_s[a], time_s[b - 1] - time_s[a]) for a, b in runs(~recording.in_experiment)],
         }
         panels = part.subplots(len(recording.axes), sharex=True)
@@ -40,12 +41,12 @@ def plot(recordings: Sequence[Recording], path: Path) -> bytes:
             # Down and up each pixel column, and broken at gaps.
             ends = np.c_[np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)]
             line = np.insert(ends, after_gap, np.nan, axis=0).ravel()
-            panel.plot(np.insert(time_s[starts], after_gap, np.nan).repeat(2), line, "#0072b2", linewidth=0.6)
+            panel.plot(np.insert(time_s[starts], after_gap, np.nan).repeat(2), line, BLUE, linewidth=0.6)
             for colour, spans in shaded.items():
                 panel.broken_barh(
                     spans, (0, 1), transform=panel.get_xaxis_transform(), color=colour, alpha=0.5
                 )
-            panel.set_ylabel(f"{name[4:]}\n{'mg' if name.startswith('acc') else 'deg/s'}")
+            panel.set_ylabel(f"{name[4:]}\n{unit_of(name).name}")
             panel.set_xlim(time_s[0], time_s[-1])
         panels[-1].set_xlabel("Seconds on the recording's clock")
     return as_file(figure, path)

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trainer.evaluation.episodes import CueScores, Outcome, pooled
+from trainer.evaluation.cautions import FEW_FREEZES, LEAST_AUC, LEAST_CAUGHT, LITTLE_CALM_S, MOST_NEEDLESS
+from trainer.evaluation.episodes import CueScores, Outcome, lead_times, pooled, which_caught
 from trainer.evaluation.intervals import episode_intervals, even_split_p, mcnemar
 from trainer.evaluation.moments import Moment, moments
 from trainer.evaluation.trials import Trial
 
 # With the wanted number of freezes, a share near 80 % is known to about 15 points either way.
-_WANTED_FREEZES, _ENOUGH_FREEZES, _FEW_FREEZES = 25, 20, 10
-_WANTED_CALM_S, _ENOUGH_CALM_S, _LITTLE_CALM_S = 1200, 900, 300
+_WANTED_FREEZES, _ENOUGH_FREEZES = 25, 20
+_WANTED_CALM_S, _ENOUGH_CALM_S = 1200, 900
 _SHORT_FREEZE_S = 3
 _FALSE_WHILE = {
     "still": "while the leg was at rest: record more standing, sitting and shifting of weight",
@@ -63,14 +64,14 @@ def _headline(trial: Trial, scores: CueScores, baseline: CueScores) -> str:
     if not scores.episodes:
         return "No verdict on freezes: these recordings have none."
     faults = {
-        "it misses most freezes": scores.caught < 0.5,
-        "it sounds for much of the calm time": (scores.needless or 0) > 0.2,
-        "it barely tells freezes from the rest": trial.evaluation and trial.evaluation.auc_freeze < 0.7,
+        "it misses most freezes": scores.caught < LEAST_CAUGHT,
+        "it sounds for much of the calm time": (scores.needless or 0) > MOST_NEEDLESS,
+        "it barely tells freezes from the rest": trial.evaluation and trial.evaluation.auc_freeze < LEAST_AUC,
         "on balance it is no better than the usual simple detector": scores.merit <= baseline.merit,
     }
     if found := [fault for fault, holds in faults.items() if holds]:
         return f"Poor on these recordings: {', and '.join(found[:2])}."
-    if scores.episodes < _FEW_FREEZES or scores.calm_s < _LITTLE_CALM_S:
+    if scores.episodes < FEW_FREEZES or scores.calm_s < LITTLE_CALM_S:
         return "Ahead of the usual simple detector, but on too little to trust."
     return "On balance, ahead of the usual simple detector on these recordings."
 
@@ -85,9 +86,8 @@ def _freezes(scores: CueScores, outcomes: Sequence[Outcome]) -> str:
     said = f"{seen}, the model caught {caught} of {counted(scores.episodes, 'freeze')} ({scores.caught:.0%})."
     if caught:
         said += f" It cued {in_time} by one second after the onset, and warned of {early} beforehand."
-    leads = np.concatenate([outcome.lead_s for outcome in outcomes])
-    if not np.isnan(leads).all():
-        lead = np.nanmedian(leads)
+    if len(leads := lead_times(outcomes)):
+        lead = np.median(leads)
         said += f" The typical cue began {abs(lead):.1f} s {'before' if lead > 0 else 'after'} the onset."
     return said
 
@@ -95,10 +95,7 @@ def _freezes(scores: CueScores, outcomes: Sequence[Outcome]) -> str:
 def _against(trial: Trial, scores: CueScores, baseline: CueScores) -> str:
     tuned = "tuned to this patient" if trial.reference_tuned else "untuned for want of freezes"
     caught = f"caught {round(baseline.caught * baseline.episodes)} and " * bool(scores.episodes)
-    ours, theirs = (
-        np.concatenate([outcome.caught for outcome in outcomes])
-        for outcomes in (trial.outcomes.values(), trial.reference_outcomes)
-    )
+    ours, theirs = which_caught(trial.outcomes.values()), which_caught(trial.reference_outcomes)
     chances = {"freezes caught": mcnemar(ours, theirs)} if scores.episodes else {}
     chances["false cues"] = even_split_p(scores.false_cues, baseline.false_cues)
     gaps = [

@@ -4,7 +4,8 @@ import itertools
 
 import numpy as np
 
-from trainer.arrays import Floats, Ints, Mask
+from trainer.arrays import Floats, Mask
+from trainer.evaluation.folds import Fold
 from trainer.evaluation.scope import Scope, best_point
 from trainer.features.extract import float_features
 from trainer.features.feature import Feature
@@ -43,19 +44,19 @@ class FreezeIndexDetector:
         alarming = (freeze > index * locomotor) & (freeze + locomotor > moving_mg**2)
         return scope.held(alarming)
 
-    def untuned_cue(self, rows: Ints) -> Mask:
+    def untuned_cue(self) -> Mask:
         """For recordings with too few freezes to tune it on some and score it on others."""
-        return self._cue(Scope(self._dataset, rows), *_UNTUNED)
+        return self._cue(Scope(self._dataset), *_UNTUNED)
 
-    def tuned_cue(self, train: Ints, test: Ints) -> Mask:
+    def tuned_cue(self, fold: Fold) -> Mask:
         """On the test rows, with the window and both thresholds that are best on the training rows."""
         dataset = self._dataset
         # Its windows are longer than the model's, so it keeps further from the test rows.
         steps = round(max(_WINDOWS_S) / dataset.options.step_s)
-        clear = train[~np.isin(train, test[:, None] + np.arange(-steps, steps + 1))]
-        scope = Scope(dataset, clear if len(clear) else train)
+        clear = fold.kept_clear(steps).train
+        scope = Scope(dataset, clear if len(clear) else fold.train)
         grid = list(itertools.product(_WINDOWS_S, _INDICES, _MOVING_MG))
         best = best_point(
             [scope.score(self._cue(scope, *point)) for point in grid], dataset.options.max_false_per_hour
         )
-        return self._cue(Scope(dataset, test), *grid[best])
+        return self._cue(Scope(dataset, fold.test), *grid[best])

@@ -32,7 +32,6 @@ def make(name: str, **settings: Any) -> Any:
         # Trying every feature at every split takes ten times as long.
         "GBM": GradientBoostingClassifier(max_features="sqrt", random_state=42),
         "MLP": MLPClassifier((32, 16), solver="lbfgs", max_iter=100, random_state=42),
-        "commonest class": DummyClassifier(),
     }
     return kinds[name].set_params(**settings)
 

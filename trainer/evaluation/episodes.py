@@ -3,7 +3,7 @@
 docs/evaluation.md defines each figure.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -136,6 +136,16 @@ def pooled(outcomes: Sequence[Outcome]) -> CueScores:
         duration_s=total("duration_s"),
         calm_s=total("calm_s"),
     )
+
+
+def which_caught(outcomes: Iterable[Outcome]) -> Mask:
+    return np.concatenate([outcome.caught for outcome in outcomes])
+
+
+def lead_times(outcomes: Iterable[Outcome]) -> Floats:
+    """For each freeze caught by a cue of its own."""
+    leads = np.concatenate([outcome.lead_s for outcome in outcomes])
+    return leads[~np.isnan(leads)]
 
 
 def score_cues(cues: Mapping[Recording, Sequence[Cue]]) -> CueScores:

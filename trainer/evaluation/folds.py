@@ -1,5 +1,6 @@
 """Splits of a patient's windows in which training and test share no sample."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,11 @@ _FILTER_MEMORY_S = 1
 class Fold:
     train: Ints
     test: Ints
+
+    def kept_clear(self, steps: int) -> "Fold":
+        """Without the training rows within this many of a test row."""
+        near = np.isin(self.train, self.test[:, None] + np.arange(-steps, steps + 1))
+        return Fold(self.train[~near], self.test)
 
 
 def make_folds(dataset: Dataset) -> tuple[str, list[Fold]]:
@@ -59,10 +65,13 @@ def _split(dataset: Dataset, rows: Ints, most: int, episodes: int) -> tuple[str,
 
 def episode_groups(frozen: Mask, most: int) -> Ints:
     """Number each window by its stretch. Stretches hold like numbers of episodes and meet between two."""
-    episodes = runs(frozen)
+    return np.searchsorted(cuts_between(runs(frozen), most), np.arange(len(frozen)), side="right")
+
+
+def cuts_between(episodes: Sequence[tuple[int, int]] | Ints, most: int) -> list[int]:
+    """From each episode's start and stop, the places half way between up to `most` groups of like size."""
     groups = np.array_split(np.arange(len(episodes)), max(1, min(most, len(episodes))))
-    cuts = [(episodes[group[0] - 1][1] + episodes[group[0]][0]) // 2 for group in groups[1:]]
-    return np.searchsorted(cuts, np.arange(len(frozen)), side="right")
+    return [(episodes[group[0] - 1][1] + episodes[group[0]][0]) // 2 for group in groups[1:]]
 
 
 def _fold(dataset: Dataset, rows: Ints, test: Ints) -> Fold:

@@ -11,7 +11,7 @@ from trainer.arrays import Floats, Ints, Mask
 from trainer.evaluation.baseline import FreezeIndexDetector
 from trainer.evaluation.calibration import THRESHOLDS, calibrate, trade_off
 from trainer.evaluation.cautions import cautions
-from trainer.evaluation.episodes import CueScores, pooled
+from trainer.evaluation.episodes import CueScores, lead_times, pooled
 from trainer.evaluation.folds import make_folds
 from trainer.evaluation.intervals import Interval, class_figures, episode_intervals, window_intervals
 from trainer.evaluation.scope import Scope, cue_of
@@ -61,7 +61,6 @@ class HeldOut:
 
     evaluation: Evaluation
     probabilities: Floats
-    armed: Mask
     sounding: Mask
     reference_sounding: Mask
     """The freeze-index detector's cue."""
@@ -82,12 +81,12 @@ def held_out(dataset: Dataset) -> HeldOut:
         fitted = fit(dataset, fold.train, chosen)
         probabilities[fold.test], armed[fold.test] = fitted.judge(dataset, fold.test)
         sounding |= cue_of(Scope(dataset, fold.test), chosen, len(fitted.forest), probabilities, armed)
-        reference_sounding |= reference.tuned_cue(fold.train, fold.test)
+        reference_sounding |= reference.tuned_cue(fold)
         thresholds.append(chosen.threshold)
         if dataset.exact:
             judges.append((fitted.detector(chosen), fold.test))
     evaluation = assess(dataset, probabilities, armed, sounding, reference_sounding, split, thresholds)
-    return HeldOut(evaluation, probabilities, armed, sounding, reference_sounding, tuple(judges))
+    return HeldOut(evaluation, probabilities, sounding, reference_sounding, tuple(judges))
 
 
 def assess(
@@ -100,10 +99,9 @@ def assess(
     thresholds: Sequence[float],
 ) -> Evaluation:
     options, labels, count = dataset.options, dataset.labels, len(dataset.labels)
-    scope = Scope(dataset, np.arange(count))
+    scope = Scope(dataset)
     outcomes = scope.outcomes(sounding)
     scores, baseline = pooled(outcomes), scope.score(reference_sounding)
-    leads = np.concatenate([outcome.lead_s for outcome in outcomes])
     predicted = probabilities.argmax(axis=1)
     matrix = confusion_matrix(labels, predicted, labels=range(len(CLASSES)))
     figures = class_figures(matrix)
@@ -117,7 +115,7 @@ def assess(
     curve = zip(trade_off(scope, options, probabilities, armed), THRESHOLDS, strict=True)
     return Evaluation(
         **vars(scores),
-        lead_s=tuple(np.sort(leads[~np.isnan(leads)]).round(3).tolist()),
+        lead_s=tuple(np.sort(lead_times(outcomes)).round(3).tolist()),
         classes={
             name: {key: float(values[at]) for key, values in figures.items()}
             for at, name in enumerate(CLASSES)

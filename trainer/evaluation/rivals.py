@@ -1,7 +1,7 @@
 """Other detectors beside the chip's forest: on its folds, with its hold, and by its scores."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from sklearn.metrics import recall_score, roc_auc_score
 
 from trainer.arrays import Floats, Ints, Mask
 from trainer.evaluation import classifiers
-from trainer.evaluation.episodes import CueScores, Outcome, pooled
+from trainer.evaluation.episodes import CueScores, pooled, which_caught
 from trainer.evaluation.folds import Fold, inner_folds, make_folds
 from trainer.evaluation.held_out import Evaluation, held_out
 from trainer.evaluation.intervals import mcnemar
@@ -64,10 +64,6 @@ def rival_cue(
     return Scope(dataset, fold.test).held(alarm >= threshold)
 
 
-def caught(outcomes: Sequence[Outcome]) -> Mask:
-    return np.concatenate([outcome.caught for outcome in outcomes])
-
-
 def compare(dataset: Dataset) -> Comparison:
     """Each classifier gets the features that the fold's forest has, standardised and balanced by SMOTE."""
     unseen, (_, folds), count = held_out(dataset), make_folds(dataset), len(dataset.labels)
@@ -97,10 +93,10 @@ def compare(dataset: Dataset) -> Comparison:
             sounding |= rival_cue(dataset, fold, alarm_of, _FINE_THRESHOLDS)
         return found, sounding
 
-    scope, labels = Scope(dataset, np.arange(count)), dataset.labels
+    scope, labels = Scope(dataset), dataset.labels
     apart = slice(None, None, dataset.options.windows[-1] // dataset.options.step)
     chip_caught, chip_right = (
-        caught(scope.outcomes(unseen.sounding)),
+        which_caught(scope.outcomes(unseen.sounding)),
         unseen.probabilities.argmax(axis=1) == labels,
     )
     rivals = []
@@ -115,7 +111,7 @@ def compare(dataset: Dataset) -> Comparison:
                     recall_score(labels, predicted, labels=np.unique(labels), average="macro")
                 ),
                 auc_freeze=float(roc_auc_score(labels == FREEZE, found[:, FREEZE])),
-                mcnemar_freezes=None if name == CHIP else mcnemar(chip_caught, caught(outcomes)),
+                mcnemar_freezes=None if name == CHIP else mcnemar(chip_caught, which_caught(outcomes)),
                 mcnemar_windows=None
                 if name == CHIP
                 else mcnemar(chip_right[apart], (predicted == labels)[apart]),

@@ -19,7 +19,9 @@ _SECONDS_PER_FALSE_CUE = 9
 class Scope:
     """Arrays that its methods take have a row for each of the dataset's windows."""
 
-    def __init__(self, dataset: Dataset, rows: Ints) -> None:
+    def __init__(self, dataset: Dataset, rows: Ints | None = None) -> None:
+        """Without `rows`, all of them."""
+        rows = np.arange(len(dataset.labels)) if rows is None else rows
         self._dataset, self._parts = dataset, dataset.stretches(rows)
         spans: dict[Recording, list[tuple[float, float]]] = {}
         for part in self._parts:

@@ -41,7 +41,7 @@ class Trial:
 
     @cached_property
     def _scope(self) -> Scope:
-        return Scope(self.dataset, np.arange(len(self.sounding)))
+        return Scope(self.dataset)
 
     @cached_property
     def cues(self) -> dict[Recording, list[Cue]]:
@@ -113,5 +113,5 @@ def _reference(dataset: Dataset) -> tuple[Mask, bool]:
     try:
         _, folds = make_folds(dataset)
     except FogkitError:
-        return reference.untuned_cue(np.arange(len(dataset.labels))), False
-    return np.any([reference.tuned_cue(fold.train, fold.test) for fold in folds], axis=0), True
+        return reference.untuned_cue(), False
+    return np.any([reference.tuned_cue(fold) for fold in folds], axis=0), True

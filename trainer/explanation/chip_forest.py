@@ -1,6 +1,5 @@
 """The chip's integer forest, in the forms that scikit-learn's inspection tools, shap and lime take."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,18 +8,10 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 
 from trainer.arrays import Array, Floats, Ints
 from trainer.model.detector import Detector
-from trainer.model.forest import CLASSES, LEAF_TOTAL, Leaf, Node, to_sklearn
+from trainer.model.forest import CLASSES, Leaf, to_sklearn
 
 # shap takes no more.
 _BACKGROUND = 100
-
-
-def _as_on_the_chip(node: Node) -> Node:
-    """Half way between two integers, a threshold splits them alike in float32 and in any library."""
-    if isinstance(node, Leaf):
-        return node
-    left, right = _as_on_the_chip(node.left), _as_on_the_chip(node.right)
-    return replace(node, threshold=min(node.limit + 0.5, 32767), left=left, right=right)
 
 
 class ChipForest(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
@@ -29,11 +20,10 @@ class ChipForest(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     def __init__(self, detector: Detector, windows: Ints) -> None:
         self.detector, self.windows = detector, windows
         self.classes_, self.n_features_in_ = np.arange(len(CLASSES)), len(detector.features)
-        self._forest = to_sklearn(
-            tuple(map(_as_on_the_chip, detector.trees)),
-            len(detector.features),
-            lambda leaf: [score / LEAF_TOTAL for score in leaf.scores],
-        )
+        self._forest = to_sklearn(detector.trees, len(detector.features), Leaf.shares)
+        # Half way between two integers, a threshold splits them alike in float32 and in any library.
+        for member in self._forest.estimators_:
+            member.tree_.threshold[:] = member.tree_.threshold // 1 + 0.5
 
     def fit(self, *_: Array) -> Self:
         """scikit-learn inspects only what has this method. The trees stay as they are."""

@@ -61,7 +61,7 @@ def explain_window(
     slopes, ranges, fit = _lime(forest, codes, weights, wordings) if lime else (None, None, 0.0)
     contributions = tuple(
         Contribution(
-            feature=detector.feature_names[at],
+            feature=detector.features[at].name(detector.rate_hz),
             title=wordings[at].title,
             value=wordings[at].values(codes[at]).item(),
             unit=wordings[at].unit,

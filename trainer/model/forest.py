@@ -31,6 +31,10 @@ class Leaf:
         alarming = max(round(LEAF_TOTAL * (1 - walking)), frozen)
         return LEAF_TOTAL - alarming, alarming - frozen, frozen
 
+    def shares(self) -> list[float]:
+        """The probabilities as the chip has them."""
+        return [score / LEAF_TOTAL for score in self.scores]
+
 
 @dataclass(frozen=True)
 class Split:

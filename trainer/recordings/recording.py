@@ -1,6 +1,7 @@
 """One file's rows, in physical units and on its own clock."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -78,6 +79,10 @@ class Recording:
             Episode(float(self.time_s[start]), float(self.time_s[stop - 1]))
             for start, stop in runs(self.frozen)
         ]
+
+
+def count_freezes(recordings: Iterable[Recording]) -> int:
+    return sum(len(recording.episodes) for recording in recordings)
 
 
 def runs(mask: Mask) -> list[tuple[int, int]]:

@@ -14,7 +14,7 @@ from trainer.recordings.recording import Recording, runs
 log = logging.getLogger("fogkit")
 
 COUNTS_PER_DPS = 10
-_COUNTS_PER_UNIT = np.array([1, 1, 1, COUNTS_PER_DPS, COUNTS_PER_DPS, COUNTS_PER_DPS])
+COUNTS_PER_UNIT = np.array([1, 1, 1, COUNTS_PER_DPS, COUNTS_PER_DPS, COUNTS_PER_DPS])
 # The anti-alias filter. From 128 to 64 Hz, what would fold below 20 Hz is at least 58 dB down.
 _ANTI_ALIAS_ORDER = 8
 _ANTI_ALIAS_SHARE_OF_RATE = 0.4
@@ -54,7 +54,7 @@ def split(recording: Recording, *, rate_hz: int, axes: int, min_samples: int) ->
         time_s = recording.time_s[rows]
         latest, values = _resample(time_s, recording.samples[rows, :axes], source_hz, rate_hz)
         if len(values) >= min_samples:
-            counts = np.rint(values * _COUNTS_PER_UNIT[:axes])
+            counts = np.rint(values * COUNTS_PER_UNIT[:axes])
             samples = counts.clip(-32768, 32767).astype(np.int16, order="C")
             clipped += int(np.count_nonzero(samples != counts))
             segments.append(Segment(recording, time_s[latest], samples, frozen[rows][latest]))

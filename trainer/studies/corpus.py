@@ -10,7 +10,7 @@ from trainer.errors import FogkitError
 from trainer.recordings.options import Reading
 from trainer.recordings.patients import find_patients
 from trainer.recordings.reader import AnnotationFileError, read_file
-from trainer.recordings.recording import Recording
+from trainer.recordings.recording import Recording, count_freezes
 
 log = logging.getLogger("fogkit")
 
@@ -91,13 +91,10 @@ class Corpus:
         )
 
 
-def freezes(recordings: Sequence[Recording]) -> int:
-    return sum(len(recording.episodes) for recording in recordings)
-
-
 def freezers(patients: Patients, most: int | None = None) -> Patients:
     """Those who froze; or, of them, the `most` who froze most often."""
     ranked = sorted(
-        (name for name in patients if freezes(patients[name])), key=lambda name: -freezes(patients[name])
+        (name for name in patients if count_freezes(patients[name])),
+        key=lambda name: -count_freezes(patients[name]),
     )
     return {name: patients[name] for name in sorted(ranked[:most])}

@@ -14,7 +14,7 @@ from trainer.arrays import Floats, Ints
 from trainer.evaluation.classifiers import Classifier, make, standardised
 from trainer.evaluation.folds import Fold
 from trainer.model.forest import FREEZE, PRE_FREEZE, WALKING
-from trainer.recordings.recording import runs
+from trainer.recordings.recording import count_freezes, runs
 from trainer.recordings.segments import Segment, split
 from trainer.signals.lowpass import float_lowpass
 from trainer.studies.corpus import DAPHNET_FREEZERS, Corpus, freezers
@@ -173,7 +173,7 @@ def plan(corpus: Corpus, quick: bool) -> Plan:
         for protocol in PROTOCOLS
         for at in range(scale.folds)
     }
-    count = sum(len(one.episodes) for one in recordings)
+    count = count_freezes(recordings)
     return Plan(
         jobs,
         partial(conclude, data, scale.folds),

@@ -12,9 +12,10 @@ from sklearn.metrics import f1_score, roc_auc_score
 from trainer.arrays import Array, Floats, Mask
 from trainer.errors import FogkitError
 from trainer.evaluation.classifiers import Classifier, make, standardised
-from trainer.recordings.segments import COUNTS_PER_DPS, split
+from trainer.recordings.recording import count_freezes
+from trainer.recordings.segments import COUNTS_PER_UNIT, split
 from trainer.recordings.sources import sources_in
-from trainer.studies.corpus import TURNING, Corpus, Patients, freezers, freezes
+from trainer.studies.corpus import TURNING, Corpus, Patients, freezers
 from trainer.studies.parts import paper_features
 from trainer.studies.parts.metrics import Figures, binary, f1
 from trainer.studies.parts.weights import read_weights
@@ -77,7 +78,7 @@ def windows(patients: Patients, weights: Mapping[str, float], seconds: int) -> W
             part for one in recordings for part in split(one, rate_hz=_RATE_HZ, axes=6, min_samples=size)
         ):
             count = len(part.samples) // size
-            samples = part.samples[: count * size].reshape(count, size, 6) / np.repeat([1, COUNTS_PER_DPS], 3)
+            samples = part.samples[: count * size].reshape(count, size, 6) / COUNTS_PER_UNIT
             columns = paper_features.silva(samples, weights[name], _RATE_HZ)
             tables.append(np.column_stack(list(columns.values())))
             owners += [name] * count
@@ -130,7 +131,7 @@ def plan(corpus: Corpus, quick: bool) -> Plan:
         for name in dict.fromkeys(own.patient[own.tested(protocol)].tolist())
     }
     jobs["ranking",] = partial(rank, data[_RANKED_S])
-    count = sum(map(freezes, patients.values()))
+    count = sum(map(count_freezes, patients.values()))
     scale = f"{len(patients)} patients with {count} freezes; windows of {', '.join(map(str, lengths))} s"
     return Plan(jobs, partial(conclude, data), scale)
 

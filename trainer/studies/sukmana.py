@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.preprocessing import StandardScaler
 
 from trainer.arrays import Floats
+from trainer.evaluation.classifiers import standardised
 from trainer.evaluation.folds import Fold, make_folds
 from trainer.evaluation.rivals import best_threshold, rival_cue
 from trainer.evaluation.scope import Scope
@@ -19,7 +20,7 @@ from trainer.studies.parts.flagging import CLOCK, INDEX, SIGNAL, TARGET_S, Rules
 from trainer.studies.parts.index_on_chip import with_and_without
 from trainer.studies.parts.triple_index import LEAD_UP, Track, track_of
 from trainer.studies.study import HELD_OUT, PUBLISHED, Key, Plan
-from trainer.studies.sukmana_findings import conclude
+from trainer.studies.sukmana_findings import OTHERS, OWN, conclude
 from trainer.training.dataset import Dataset
 
 PAPER = "Sukmana, Bae and Shibata"
@@ -50,7 +51,6 @@ DEPARTURES = (
     "tuned on its training part, and the CNN-LSTM with a threshold from inner folds. The agent's flags, "
     "moved by half of the patient's time, show what chance gives.",
 )
-OWN, OTHERS = "80/20", "leave one out"
 _AGENTS = {
     "DDQN": Rules(),
     "DDQN, clock alone": Rules(CLOCK),
@@ -100,7 +100,7 @@ def _baseline(track: Track, split: Fold, sees: tuple[int, ...], steps: int) -> F
     )
     if not len(train):
         return np.zeros(len(split.test))
-    table = StandardScaler().fit(table[train]).transform(table)
+    table = standardised(table, train)
     return fit_cnn_lstm(table[track.history(train)], track.to_onset_s[train] <= TARGET_S, steps)(
         table[track.history(split.test)]
     )
@@ -119,7 +119,7 @@ def baseline_lead_ups(track: Track, split: Fold, sees: tuple[int, ...], steps: i
 
 def _clear(fold: Fold) -> Fold:
     """A state looks 12 s back, and a reward 15 s ahead."""
-    return Fold(np.setdiff1d(fold.train, fold.test[:, None] + np.arange(-LEAD_UP, LEAD_UP + 1)), fold.test)
+    return fold.kept_clear(LEAD_UP)
 
 
 def flag_all_time(track: Track, split: Fold, dataset: Dataset | None, scale: Scale) -> Any:

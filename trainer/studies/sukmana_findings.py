@@ -26,7 +26,8 @@ _METRICS = (
     "undecided",
     "freezes",
 )
-_OTHERS, _SEEDS = "leave one out", "several seeds"
+OWN, OTHERS = "80/20", "leave one out"
+_SEEDS = "several seeds"
 
 
 def conclude(
@@ -38,7 +39,7 @@ def conclude(
             flags[str(key[2]), str(key[3]), PUBLISHED][str(key[1])] = found["flags"]
     cues, calm = {}, defaultdict(list)
     for name, dataset in datasets.items():
-        folds, scope = make_folds(dataset)[1], Scope(dataset, np.arange(len(dataset.labels)))
+        folds, scope = make_folds(dataset)[1], Scope(dataset)
         found, raised = (
             [results[HELD_OUT, name, at] for at in range(len(folds))],
             np.zeros(len(dataset.labels), bool),
@@ -46,7 +47,7 @@ def conclude(
         for fold, one in zip(folds, found, strict=True):
             raised[fold.test] = one["flags"]
         variants = {"DDQN": raised, "DDQN, moved in time": np.roll(raised, len(raised) // 2)}
-        if other := results.get((HELD_OUT, name, _OTHERS)):
+        if other := results.get((HELD_OUT, name, OTHERS)):
             variants["DDQN, from other patients"] = np.array(other["flags"])
         cues[name] = {model: scope.held(own) for model, own in variants.items()}
         cues[name] |= {
@@ -165,9 +166,9 @@ def _index_rows(tracks: Mapping[str, Track], datasets: Mapping[str, Dataset], re
 def _learning(episodes: int, results: Results) -> Plot:
     curves = defaultdict(list)
     for key, found in sorted(results.items(), key=str):
-        if key[-1] == _OTHERS and found.get("curve"):
+        if key[-1] == OTHERS and found.get("curve"):
             curves[str(key[2]) if key[0] == PUBLISHED else "DDQN, held-out"].append(found["curve"])
-        elif key[-1] == "80/20" and key[2] == "DDQN":
+        elif key[-1] == OWN and key[2] == "DDQN":
             curves["DDQN, 80/20"].append(found["curve"])
     series = {model: np.mean(own, axis=0) for model, own in sorted(curves.items())}
     points = len(next(iter(series.values())))

@@ -13,6 +13,7 @@ from trainer.model.detector import Detector
 from trainer.model.file import Input, Model, Provenance
 from trainer.model.forest import CLASSES, LEAF_TOTAL, class_scores, from_sklearn
 from trainer.model.policy import Gate
+from trainer.recordings.recording import count_freezes
 from trainer.signals.lowpass import Lowpass
 from trainer.training.budget import forest_shape
 from trainer.training.dataset import Dataset
@@ -90,7 +91,7 @@ def train(dataset: Dataset, options: Options | None = None) -> Model:
     provenance = Provenance(
         inputs=tuple(map(Input.of, sources)),
         simulated=any(recording.simulated for recording in sources),
-        episodes=sum(len(recording.episodes) for recording in recordings),
+        episodes=count_freezes(recordings),
         gravity_mg=(forward, vertical, lateral),
         options=asdict(options) | {"borrowed_patients": len(dataset.others)},
         versions={name: version(name) for name in ("fogkit", "numpy", "scipy", "scikit-learn")},

@@ -9,7 +9,7 @@ import numpy as np
 from trainer.arrays import Ints
 from trainer.errors import FogkitError
 from trainer.model.forest import FREEZE, WALKING
-from trainer.recordings.recording import Recording
+from trainer.recordings.recording import Recording, count_freezes
 from trainer.recordings.segments import Segment
 from trainer.training.options import Options
 
@@ -54,7 +54,7 @@ def refuse_too_little(
     recordings: Sequence[Recording], labels: Ints, options: Options, min_episodes: int
 ) -> None:
     name = names_of(recordings)
-    episodes = sum(len(recording.episodes) for recording in recordings)
+    episodes = count_freezes(recordings)
     walking_s = np.count_nonzero(labels == WALKING) * options.step_s
     if not episodes:
         raise FogkitError(

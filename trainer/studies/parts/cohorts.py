@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from trainer.recordings.recording import AXES
+from trainer.signals.channels import unit_of
 from trainer.studies.corpus import DAPHNET_RUNS, TURNING, Corpus, Patients
 from trainer.studies.parts import mocap
 from trainer.studies.parts.cycles import Cycle, strides
@@ -28,7 +29,7 @@ def cohorts_in(corpus: Corpus, patients: Patients) -> dict[str, Cohort]:
             cohorts["mocap"].cycles[patient.name] = cycles
     for name, recordings in patients.items():
         axes = min(len(recording.axes) for recording in recordings)
-        channels = tuple(f"{axis}, {'mg' if axis.startswith('acc') else 'deg/s'}" for axis in AXES[:axes])
+        channels = tuple(f"{axis}, {unit_of(axis).name}" for axis in AXES[:axes])
         cohort = cohorts.setdefault(f"{axes}-axis", Cohort(channels))
         cohort.cycles[name] = [one for recording in recordings for one in strides(recording, axes)]
         cohort.recordings[name] = recordings

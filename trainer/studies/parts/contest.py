@@ -9,11 +9,11 @@ import numpy as np
 
 from trainer.arrays import Mask
 from trainer.errors import FogkitError
-from trainer.evaluation.episodes import Outcome
+from trainer.evaluation.episodes import Outcome, which_caught
 from trainer.evaluation.folds import make_folds
 from trainer.evaluation.held_out import held_out
 from trainer.evaluation.intervals import mcnemar
-from trainer.evaluation.rivals import CHIP, caught
+from trainer.evaluation.rivals import CHIP
 from trainer.evaluation.scope import Scope
 from trainer.studies.corpus import Patients
 from trainer.studies.parts.metrics import cue_figures
@@ -53,7 +53,7 @@ def chip_jobs(datasets: Mapping[str, Dataset]) -> dict[Key, Any]:
 
 
 def outcomes_of(dataset: Dataset, sounding: Mask) -> list[Outcome]:
-    return Scope(dataset, np.arange(len(dataset.labels))).outcomes(np.asarray(sounding, bool))
+    return Scope(dataset).outcomes(np.asarray(sounding, bool))
 
 
 def contest_rows(
@@ -69,6 +69,6 @@ def contest_rows(
     rows = []
     for subject, models in outcomes.items():
         for model, found in models.items():
-            chance = None if model == CHIP else mcnemar(caught(models[CHIP]), caught(found))
+            chance = None if model == CHIP else mcnemar(which_caught(models[CHIP]), which_caught(found))
             rows += rows_of(subject, model, SETTING, HELD_OUT, cue_figures(found) | {"mcnemar_p": chance})
     return rows

@@ -10,7 +10,7 @@ from scipy import signal
 
 from trainer.arrays import Floats
 from trainer.recordings.recording import Episode, Recording
-from trainer.recordings.segments import COUNTS_PER_DPS, split
+from trainer.recordings.segments import COUNTS_PER_UNIT, split
 
 POINTS = 101
 SHORTEST_S, LONGEST_S = 0.4, 2.5
@@ -75,7 +75,7 @@ def strides(recording: Recording, axes: int) -> list[Cycle]:
     """From one lull in the movement, when the foot is flat, to the next. In mg and deg/s."""
     cut = []
     for segment in split(recording, rate_hz=_RATE_HZ, axes=axes, min_samples=_RATE_HZ):
-        samples = segment.samples / np.repeat([1, COUNTS_PER_DPS], 3)[:axes]
+        samples = segment.samples / COUNTS_PER_UNIT[:axes]
         movement = np.linalg.norm(
             samples[:, :3] - _smoothed(samples[:, :3], _POSTURE_HZ, _RATE_HZ, 2), axis=1
         )

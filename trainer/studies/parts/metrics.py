@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from trainer.arrays import Array, Mask
-from trainer.evaluation.episodes import Outcome, pooled
+from trainer.evaluation.episodes import Outcome, lead_times, pooled
 from trainer.evaluation.intervals import wilson
 from trainer.model.forest import CLASSES
 
@@ -51,6 +51,6 @@ def binary(true: Mask, said: Mask) -> Figures:
 
 
 def cue_figures(outcomes: Sequence[Outcome]) -> Figures:
-    scores, leads = pooled(outcomes), np.concatenate([outcome.lead_s for outcome in outcomes])
-    lead = None if np.isnan(leads).all() else float(np.nanmedian(leads))
+    scores, leads = pooled(outcomes), lead_times(outcomes)
+    lead = float(np.median(leads)) if len(leads) else None
     return {name: getattr(scores, name) for name in CUE_METRICS} | {"median_lead_s": lead}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from trainer.arrays import Ints, Mask
-from trainer.evaluation.folds import Fold
+from trainer.evaluation.folds import Fold, cuts_between
 from trainer.recordings.recording import runs
 from trainer.recordings.segments import Segment
 
@@ -38,9 +38,7 @@ class Spans:
 
     def folds_in_time(self, most: int, guard: int) -> list[Fold]:
         """Stretches with like numbers of episodes. Every window is tested once."""
-        groups = np.array_split(np.arange(len(self.episodes)), max(1, min(most, len(self.episodes))))
-        cuts = [(self.episodes[group[0] - 1, 1] + self.episodes[group[0], 0]) // 2 for group in groups[1:]]
-        stretch = np.searchsorted(cuts, self.windows.mean(axis=1))
+        stretch = np.searchsorted(cuts_between(self.episodes, most), self.windows.mean(axis=1))
         return [self.apart_from(np.flatnonzero(stretch == at), guard) for at in np.unique(stretch)]
 
 
