@@ -1,4 +1,4 @@
-"""What each part of the default model is worth, at equal false cues: docs/results.md.
+"""What each part of the default model is worth, at equal false cues: docs/evidence/results.md.
 
 Any words given choose its rows.
 """

@@ -1,4 +1,6 @@
-"""How far what the sensor feeds a model is from what the trainer does: the table of docs/firmware.md.
+"""How far what the sensor feeds a model is from what the trainer does.
+
+See docs/internals/firmware.md.
 
 Real fast recordings go through a model of the sensor in NumPy, with the firmware's coefficients.
 """

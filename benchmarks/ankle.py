@@ -1,4 +1,4 @@
-"""The default model at the ankle on later days, and in ordinary activity: docs/results.md."""
+"""The default model at the ankle on later days, and in ordinary activity: docs/evidence/results.md."""
 
 from collections.abc import Sequence
 from pathlib import Path

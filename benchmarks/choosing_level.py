@@ -1,4 +1,6 @@
-"""What the diary's recommended sensitivity gains on another day, with a simulated wearer: docs/results.md.
+"""What the diary's recommended sensitivity gains on another day, with a simulated wearer.
+
+See docs/evidence/results.md.
 
 A model of the first visit is worn silently on all later visits but one, which is scored; each takes that
 turn. The wearer presses button A late, in only some freezes, and at times by mistake. The visits last
@@ -122,7 +124,7 @@ def main() -> None:
     )
     halves = {"chosen on": True} | ({} if parser.parse_args().chosen_on else {"confirmed on": False})
     if not (cases := [case for case in lower_back()[0] if len(case.unseen) > 1]):
-        raise SystemExit(f"No lower-back recordings in {DATA}. Set FOGKIT_DATA: see docs/development.md.")
+        raise SystemExit(f"No lower-back recordings in {DATA}. Set FOGKIT_DATA (see the manual).")
     figures = ["Caught", "In time", "False an hour", "Cued away from freezes", "Overall score"]
     for half, chosen in halves.items():
         worn = later_visits([case for case in cases if case.chosen_on == chosen])

@@ -1,4 +1,4 @@
-"""The v2's current over a simulated day on a battery, by part: the table of docs/firmware.md.
+"""The v2's current over a simulated day on a battery, by part: the table of docs/internals/firmware.md.
 
 It is an estimate. Five minutes of each activity run on the emulated board, which counts how long each part
 is awake; the day weighs them by its hours, and published figures give the currents. It writes the totals to

@@ -34,7 +34,7 @@ def read(paths: tuple[Path, ...]) -> list[Recording]:
 def require(patients: tuple[str, ...]) -> None:
     if missing := [patient for patient in patients if not recordings_of(patient)]:
         raise SystemExit(
-            f"No recordings of {', '.join(missing)} in {DATA}. Set FOGKIT_DATA: see docs/development.md."
+            f"No recordings of {', '.join(missing)} in {DATA}. Set FOGKIT_DATA (see the manual)."
         )
 
 

@@ -1,4 +1,4 @@
-"""What the default model costs, for every patient: the first tables of docs/performance.md."""
+"""What the default model costs, for every patient: the first tables of docs/evidence/performance.md."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,6 @@
-"""Whether the sensor's low rate delays the cue for a freeze at the first step: the table of docs/firmware.md.
+"""Whether the sensor's low rate delays the cue for a freeze at the first step.
+
+See docs/internals/firmware.md.
 
 Real freezes are played to the emulated v2, each straight after a made-up stillness. On a battery the sensor
 is then at its low rate, and on USB it is not. Other noise on USB shows how much cues move by chance.

@@ -92,7 +92,7 @@ def main():
     for patient in [arguments.patient] if arguments.patient else PATIENTS:
         if not (visits := sorted(DATA.glob(f"ankle-visits/{patient}/*.csv*"))):
             raise SystemExit(
-                f"No ankle-visits/{patient} in {DATA}. Set FOGKIT_DATA: see docs/development.md."
+                f"No ankle-visits/{patient} in {DATA}. Set FOGKIT_DATA: see docs/internals/development.md."
             )
         started = time.process_time()
         with TemporaryDirectory() as name:

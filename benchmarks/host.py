@@ -1,4 +1,7 @@
-"""Speed and memory on this computer: the host table of docs/performance.md. The recordings are simulated."""
+"""Speed and memory on this computer.
+
+See docs/evidence/performance.md. The recordings are simulated.
+"""
 
 import os
 import subprocess

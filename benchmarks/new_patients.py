@@ -1,4 +1,7 @@
-"""The default model on the lower back and on Daphnet, in time that it has not seen: docs/results.md."""
+"""The default model on the lower back and on Daphnet, in time that it has not seen.
+
+See docs/evidence/results.md.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass

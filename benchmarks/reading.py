@@ -1,4 +1,4 @@
-"""Time and memory to read a day of CSV, and to read and cue a week of .cwa, for docs/performance.md.
+"""Time and memory to read a day of CSV, and to read and cue a week of .cwa, for docs/evidence/performance.md.
 
 The samples are made up.
 """

@@ -1,4 +1,4 @@
-"""The time and size of S02's report, for docs/performance.md."""
+"""The time and size of S02's report, for docs/evidence/performance.md."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory

@@ -1,4 +1,4 @@
-"""The time of a build, and integers against floats: the last tables of docs/results.md."""
+"""The time of a build, and integers against floats: the last tables of docs/evidence/results.md."""
 
 import os
 import subprocess

@@ -1,4 +1,7 @@
-"""The firmware's size, what its log holds, and what its rounding costs: the figures of docs/results.md."""
+"""The firmware's size, what its log holds, and what its rounding costs.
+
+See docs/evidence/results.md.
+"""
 
 import logging
 from itertools import product

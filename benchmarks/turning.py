@@ -1,4 +1,7 @@
-"""The default model beside the freeze index, on held-out folds of the turning patients: docs/results.md."""
+"""The default model beside the freeze index, on held-out folds of the turning patients.
+
+See docs/evidence/results.md.
+"""
 
 from joblib import Parallel, delayed
 

@@ -1,4 +1,6 @@
-"""What a sensor's clips add to a first visit, with a simulated wearer: that section of docs/results.md.
+"""What a sensor's clips add to a first visit, with a simulated wearer.
+
+See docs/evidence/results.md.
 
 The second visit is worn, and the later ones are scored. `--chosen-on` scores only the patients on whom
 defaults may be chosen.
@@ -147,7 +149,7 @@ def main() -> None:
         for cases in lower_back()
     )
     if not enough:
-        raise SystemExit(f"No lower-back recordings in {DATA}. Set FOGKIT_DATA: see docs/development.md.")
+        raise SystemExit(f"No lower-back recordings in {DATA}. Set FOGKIT_DATA (see the manual).")
     for title, results in (
         ("Own model", lambda: Parallel(-1)(delayed(run)(case, seed) for seed in SEEDS for case in enough)),
         ("With a cohort model", lambda: with_cohorts(enough + few)),

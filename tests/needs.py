@@ -14,11 +14,11 @@ def need_tools(*names):
 
 def need_file(name):
     if not (DATA / name).exists():
-        pytest.skip(f"needs real data: {name} is not in FOGKIT_DATA (see docs/development.md)")
+        pytest.skip(f"needs real data: {name} is not in FOGKIT_DATA (see docs/internals/development.md)")
     return DATA / name
 
 
 def need_patient(patient):
     if not recordings_of(patient):
-        pytest.skip(f"needs real data: {patient} is not in FOGKIT_DATA (see docs/development.md)")
+        pytest.skip(f"needs real data: {patient} is not in FOGKIT_DATA (see docs/internals/development.md)")
     return recordings_of(patient)

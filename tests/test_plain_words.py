@@ -12,7 +12,7 @@ OURS = re.compile(
 
 
 def test_the_manual_has_no_word_of_our_own():
-    pages = {ROOT / "README.md", *ROOT.glob("docs/*.md")} - {ROOT / "docs" / "glossary.md"}
+    pages = {ROOT / "README.md", *ROOT.glob("docs/**/*.md")} - {ROOT / "docs/reference/glossary.md"}
     assert len(pages) > 1
     assert {page.name: found for page in pages if (found := OURS.findall(page.read_text("utf-8")))} == {}
 

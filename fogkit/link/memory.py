@@ -1,4 +1,4 @@
-"""What this computer remembers of the sensors that it has met. docs/firmware.md has the format."""
+"""What this computer remembers of the sensors that it has met. docs/internals/firmware.md has the format."""
 
 import hashlib
 import json

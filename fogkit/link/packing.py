@@ -1,4 +1,7 @@
-"""Unpacks the samples that a sensor stores as coded differences. docs/device-log.md has the format."""
+"""Unpacks the samples that a sensor stores as coded differences.
+
+docs/formats/device-log.md has the format.
+"""
 
 import struct
 

@@ -1,4 +1,4 @@
-"""The records of a sensor's log, with their whole times. docs/device-log.md has the format."""
+"""The records of a sensor's log, with their whole times. docs/formats/device-log.md has the format."""
 
 import struct
 from collections.abc import Iterable, Iterator

@@ -1,5 +1,6 @@
-"""How long each part of the board is awake, and the current that this implies. docs/firmware.md has the
-source of each figure. None was measured on a board."""
+"""How long each part of the board is awake, and the current that this implies.
+
+docs/internals/firmware.md has the source of each figure. None was measured on a board."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping

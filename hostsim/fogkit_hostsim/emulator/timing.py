@@ -1,7 +1,7 @@
 """Cycles per instruction, from the instruction tables of Arm's Technical Reference Manuals.
 
 Cortex-M0 r0p0 (DDI 0432) with the one-cycle multiplier, and Cortex-M4 r0p1 (100166); memory has no
-wait states. docs/verification.md lists the rules.
+wait states. docs/internals/verification.md lists the rules.
 """
 
 from functools import lru_cache

@@ -1,6 +1,6 @@
 """Cues scored as a patient meets them: episode by episode, and by the time spent cued for nothing.
 
-docs/evaluation.md defines each figure.
+docs/reference/evaluation.md defines each figure.
 """
 
 from collections.abc import Iterable, Mapping, Sequence

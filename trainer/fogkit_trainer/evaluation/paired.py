@@ -1,7 +1,7 @@
 """The difference between two models' cues on the same recordings, with its 95 % interval.
 
 Freezes come in runs, and so do false cues. So the unit of evidence is a block of time that holds whole runs,
-in which both models are scored. docs/reports.md has the method.
+in which both models are scored. docs/reference/report.md has the method.
 """
 
 from collections.abc import Mapping, Sequence

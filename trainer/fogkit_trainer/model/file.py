@@ -1,4 +1,4 @@
-"""The model file. docs/model-file.md is its spec."""
+"""The model file. docs/formats/model-file.md is its spec."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,6 +1,7 @@
 """A sensor's clips as windows to learn from, beside a visit's.
 
-docs/results.md names the patients on whom the constants were chosen, and those on whom they were confirmed.
+docs/evidence/results.md names the patients on whom the constants were chosen, and those on whom they
+were confirmed.
 """
 
 import logging

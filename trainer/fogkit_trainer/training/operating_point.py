@@ -1,6 +1,7 @@
 """When this patient's cue may start, from how they walk and how often they freeze.
 
-docs/results.md names the patients on whom the constants were chosen, and those on whom they were confirmed.
+docs/evidence/results.md names the patients on whom the constants were chosen, and those on whom they
+were confirmed.
 """
 
 import math

@@ -1,5 +1,5 @@
-/* The requests of docs/protocol.md. Repeating any of them does no harm, so a host simply asks again
- * when a reply goes missing. */
+/* The requests of docs/formats/protocol.md. Repeating any of them does no harm, so a host simply
+ * asks again when a reply goes missing. */
 #ifndef COMMANDS_H
 #define COMMANDS_H
 

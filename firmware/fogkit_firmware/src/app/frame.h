@@ -1,4 +1,4 @@
-/* The serial protocol's frames: see docs/protocol.md. */
+/* The serial protocol's frames: see docs/formats/protocol.md. */
 #ifndef FRAME_H
 #define FRAME_H
 

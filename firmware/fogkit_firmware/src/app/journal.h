@@ -1,4 +1,5 @@
-/* The log in flash: records, appended until it is full. docs/device-log.md has the format. */
+/* The log in flash: records, appended until it is full. docs/formats/device-log.md has the format.
+ */
 #ifndef JOURNAL_H
 #define JOURNAL_H
 

@@ -1,4 +1,4 @@
-/* The two buttons and the three lights. docs/sensor.md says what they mean to the wearer. */
+/* The two buttons and the three lights. docs/guide/sensor.md says what they mean to the wearer. */
 #ifndef PANEL_H
 #define PANEL_H
 
