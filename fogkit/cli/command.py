@@ -11,6 +11,7 @@ import click
 
 from fogkit.cli.console import showing_progress
 from fogkit.cli.parameters import Flag, as_click
+from fogkit.cli.text import as_text
 from fogkit.signatures import arguments_of
 from fogkit_trainer.errors import FogkitError
 
@@ -22,8 +23,6 @@ def show(result: Any, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(asdict(result), allow_nan=False))
     else:
-        from fogkit.cli.outcomes_text import as_text
-
         click.echo(as_text(result))
 
 

@@ -55,7 +55,7 @@ def _serve(labelling: AbstractContextManager[Any], as_json: bool) -> None:
     with labelling as page, suppress(KeyboardInterrupt):
         if as_json:
             show(page, as_json)
-        else:  # The other results' text takes seconds to load.
+        else:
             click.echo(f"The page is at {page.url}\nEach change is saved in {page.table}. Ctrl-C ends this.")
         while True:
             time.sleep(3600)

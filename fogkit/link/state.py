@@ -283,3 +283,7 @@ def watch(connection: Connection, seconds: float | None) -> Iterator[Status]:
         time.sleep(_POLL_S)
         before_s, status = status.uptime_s, read_status(connection)
         elapsed_s += max(status.uptime_s - before_s, 0)
+
+
+def whose(code: str) -> str:
+    return f"patient {code}'s data" if code else "data with no patient code"

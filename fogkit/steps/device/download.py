@@ -17,7 +17,7 @@ from fogkit.link.log import Log, decode
 from fogkit.link.memory import LastDownload, last_download, meet, note_download
 from fogkit.link.ports import find_port
 from fogkit.link.records import LOG_VERSION, RECORDED, Type, type_of
-from fogkit.link.state import Identity, read_identity, read_status
+from fogkit.link.state import Identity, read_identity, read_status, whose
 from fogkit.options import PathLike
 from fogkit.steps.device import folders
 from fogkit.steps.device.patient_files import PatientFiles, save_files
@@ -97,7 +97,7 @@ def download(
             place = folders.folder_of_other(part, code, folder, earlier.get(code.casefold(), ()), as_it_was)
             kept[code] = place, save_files(part, identity, place)
             others.append(OtherPatient(code, str(place)))
-            log.warning("The log also holds %s. That is saved apart, in %s.", folders.whose(code), place)
+            log.warning("The log also holds %s. That is saved apart, in %s.", whose(code), place)
     if records:
         offset, last = next(reversed(records.items()))
         note = LastDownload(str(folder.absolute()), time.time(), offset, _checksum(last), patient)

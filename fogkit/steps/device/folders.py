@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from fogkit.link.log import Log
+from fogkit.link.state import whose
 from fogkit.steps.device.patient_files import codes_in
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.reading.set_aside import SET_ASIDE
@@ -17,10 +18,6 @@ SAME_VISIT_S = 3600
 """For this long, a download's folder is taken to be the place for the events that follow it."""
 # A sensor moves for about this long in the hands of whoever sets it up.
 _HANDLING_S = 300
-
-
-def whose(code: str) -> str:
-    return f"patient {code}'s data" if code else "data with no patient code"
 
 
 def holds_data(part: Log) -> bool:

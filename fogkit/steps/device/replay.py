@@ -8,7 +8,8 @@ from fogkit.link.memory import meet
 from fogkit.link.ports import find_port
 from fogkit.link.replay import Replay, replay
 from fogkit.options import PathLike, Recordings
-from fogkit.steps.inputs import load_model, read_segments
+from fogkit.steps.inputs import read_segments
+from fogkit.steps.models import load_model
 from fogkit_trainer.reading.options import make_reading
 
 log = logging.getLogger("fogkit")

@@ -11,7 +11,6 @@ from fogkit.link.connection import Command, Connection
 from fogkit.link.memory import meet, note_settings
 from fogkit.link.ports import find_port
 from fogkit.link.settings import store_settings
-from fogkit.steps.device.folders import whose
 from fogkit.steps.device.info import Info, read_info
 from fogkit_firmware.settings import Settings, as_flag, changes_in, make_settings
 from fogkit_trainer.errors import FogkitError
@@ -58,7 +57,7 @@ def run(port: str | None, sound: bool, settings: Mapping[str, Any]) -> Info:
             log.warning(
                 "The sensor still holds %s, which is not downloaded. A download keeps it apart from what is "
                 "logged from now on.",
-                whose(held.patient),
+                state.whose(held.patient),
             )
         if identity.hash and held.patient and not same_code(wanted.patient, held.patient):
             log.warning(

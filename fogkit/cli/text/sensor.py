@@ -1,43 +1,37 @@
-"""Adds the sensor commands' results to `as_text`."""
+"""A sensor's firmware, state and data."""
+
+from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from fogkit.cli.text import aligned, as_text
-from fogkit.link.replay import Replay
-from fogkit.reporting import tables
-from fogkit.steps.device.check import BoardCheck
-from fogkit.steps.device.download import Download
-from fogkit.steps.device.folders import whose
-from fogkit.steps.device.info import Info
-from fogkit.steps.device.monitor import Reading
-from fogkit.steps.firmware import Firmware
-from fogkit.steps.flash import Flashed
-from fogkit.steps.simulate import Simulation
-from fogkit.steps.sync import Sync
+from fogkit.cli.text.layout import Rows, aligned, cycles_title
+from fogkit.link.state import whose
 from fogkit_firmware.settings import as_flag
-from fogkit_trainer.model.sensitivity import LEVELS, OWN_LEVEL
+from fogkit_trainer.model.sensitivity import LEVELS
 
-__all__ = ["as_text"]
+if TYPE_CHECKING:
+    from fogkit.steps.device.check import BoardCheck
+    from fogkit.steps.device.download import Download
+    from fogkit.steps.device.info import Info
+    from fogkit.steps.device.monitor import Reading
+    from fogkit.steps.firmware import Firmware
+    from fogkit.steps.flash import Flashed
+    from fogkit.steps.simulate import Simulation
 
 
 def _runs(model_hash: str | None) -> str:
     return f"model {model_hash}" if model_hash else "a recorder with no model"
 
 
-def _cycles(simulated: bool) -> str:
-    return "Cycles per window (emulated)" if simulated else "Cycles per window"
-
-
-@as_text.register
-def _firmware(result: Firmware) -> str:
+def firmware(result: Firmware) -> str:
     size = f"{result.flash_bytes:,} bytes of flash, {result.ram_bytes:,} of RAM ({result.compiler})"
     return "\n".join(
         [f"{result.board}, {_runs(result.hash)}: {size}", *(f"Wrote {file}" for file in result.files)]
     )
 
 
-@as_text.register
-def _flashed(result: Flashed) -> str:
+def flashed(result: Flashed) -> str:
     lines = [f"The {result.board} on {result.port} reports {_runs(result.hash)}, build {result.build}."]
     flags = {name: as_flag(name, value) for name, value in vars(result.settings).items() if value != ""}
     for title, kept in (("Kept from the sensor", True), ("Set", False)):
@@ -46,8 +40,7 @@ def _flashed(result: Flashed) -> str:
     return "\n".join(lines)
 
 
-@as_text.register
-def _check(result: BoardCheck) -> str:
+def check(result: BoardCheck) -> str:
     board = f"simulated {result.board}" if result.simulated else result.board
     lines = [
         f"Check of a {board}: {'passed' if result.passed else 'FAILED'}",
@@ -59,8 +52,7 @@ def _check(result: BoardCheck) -> str:
     return "\n".join(lines)
 
 
-@as_text.register
-def _simulation(result: Simulation) -> str:
+def simulation(result: Simulation) -> str:
     return (
         f"A simulated sensor is listening on {result.port}\n"
         f"It runs {_runs(result.hash)}, and its drive is {result.drive}\n"
@@ -86,11 +78,10 @@ def _cue(result: Info) -> str:
     return f"SILENT, so only logged. After --no-silent: {cue}" if result.silent else cue
 
 
-@as_text.register
-def _info(result: Info) -> str:
+def info(result: Info) -> str:
     rate = f", measured at {result.sensor_rate_hz:g} Hz" if result.sensor_rate_hz else ""
     saved = "holds data that is not downloaded" if result.unsaved else "nothing new to download"
-    rows: tables.Rows = [
+    rows: Rows = [
         ("Runs", f"{_runs(result.hash)}, build {result.build}, for {result.uptime_s:.0f} s"),
         (
             "Samples",
@@ -112,26 +103,13 @@ def _info(result: Info) -> str:
     rows.append(("Cue", _cue(result)))
     if result.cycles_max:
         rows.append(
-            (_cycles(result.simulated), f"{result.cycles_last:,} last, {result.cycles_max:,} at worst")
+            (cycles_title(result.simulated), f"{result.cycles_last:,} last, {result.cycles_max:,} at worst")
         )
     name = f"Simulated {result.board}" if result.simulated else f"{result.board} {result.device_id}"
     return "\n".join([f"{name} on {result.port}", *aligned(rows)])
 
 
-@as_text.register
-def _replay(result: Replay) -> str:
-    target = f"Simulated {result.target}" if result.simulated else result.target
-    level = f", at sensitivity {result.sensitivity}" if result.sensitivity != OWN_LEVEL else ""
-    lines = [f"{target} against Python{level}: {tables.agreement(result)}"]
-    if result.cycles_max:
-        lines.append(
-            f"{_cycles(result.simulated)}: {result.cycles_mean:,.0f} mean, {result.cycles_max:,} at worst"
-        )
-    return "\n".join(lines)
-
-
-@as_text.register
-def _reading(result: Reading) -> str:
+def reading(result: Reading) -> str:
     if result.probabilities:
         seen = "walking {:.2f}  pre-freeze {:.2f}  freeze {:.2f}".format(*result.probabilities)
     else:
@@ -141,8 +119,7 @@ def _reading(result: Reading) -> str:
     return f"{result.time_s:9.1f} s  {seen}{states}"
 
 
-@as_text.register
-def _download(result: Download) -> str:
+def download(result: Download) -> str:
     counts = f"Cues: {result.cues}, marks: {result.marks}, faults: {result.faults}"
     lines = [counts, *(f"Saved {file}" for file in (*result.recordings, result.log))]
     if result.patient:
@@ -151,18 +128,3 @@ def _download(result: Download) -> str:
         lines.append(f"Clips: {len(result.clips)}, in {Path(result.clips[0]).parent}")
     lines += [f"Saved apart, in {one.folder}: {whose(one.patient)}" for one in result.other_patients]
     return "\n".join([*lines, "The sensor's log is erased."] if result.erased else lines)
-
-
-@as_text.register
-def _sync(result: Sync) -> str:
-    rows: tables.Rows = [
-        (
-            f"{one.sounds} {result.method}",
-            f"from {one.video_s:.3f} s in the video, and {one.recording_s:.3f} s in the recording",
-        )
-        for one in result.moments
-    ]
-    if result.drift_ppm is not None:
-        way = "gains" if result.drift_ppm >= 0 else "loses"
-        rows.append(("Drift", f"the recording's clock {way} {abs(result.drift_ppm) * 0.06:.1f} ms a minute"))
-    return "\n".join([f"--offset {result.offset_s:.3f}", *aligned(rows)])

@@ -1,16 +1,12 @@
-"""Adds a study's outcomes to `as_text`."""
+"""A study's outcomes."""
 
-from fogkit.cli.sensor_text import as_text
-from fogkit.cli.text import aligned
+from fogkit.cli.text.layout import aligned
 from fogkit.reporting.outcomes import words
 from fogkit.reporting.outcomes.content import Outcomes
 from fogkit.reporting.outcomes.statistics import grouped
 
-__all__ = ["as_text"]
 
-
-@as_text.register
-def _outcomes(result: Outcomes) -> str:
+def outcomes(result: Outcomes) -> str:
     counts = ", ".join(f"{count:,} {source}" for source, count in result.episodes.items())
     simulated = " (some simulated)" * result.simulated
     lines = [f"Patients: {result.patients}{simulated}. Episodes: {counts}.", words.headline(result)]

@@ -1,0 +1,43 @@
+"""Results for the terminal."""
+
+from importlib import import_module
+
+# The module here and the function that put each class of result in words. They go by name, so that a command
+# does not load the classes of all the others, and their libraries, in order to print.
+TEXTS = {
+    "BackendVerification": "proof.backend",
+    "BoardCheck": "sensor.check",
+    "Build": "build.build",
+    "Cohort": "patients.cohort",
+    "CohortSummary": "patients.cohort_model",
+    "Comparison": "training.comparison",
+    "Diary": "pages.diary",
+    "Download": "sensor.download",
+    "Evaluation": "training.evaluation",
+    "Explanation": "pages.explanation",
+    "Export": "files.export",
+    "FalseCues": "training.false_cues",
+    "Firmware": "sensor.firmware",
+    "Flashed": "sensor.flashed",
+    "Info": "sensor.info",
+    "Inspection": "files.inspection",
+    "ModelComparison": "pages.two_models",
+    "ModelSummary": "training.model",
+    "Outcomes": "outcomes.outcomes",
+    "Prediction": "files.prediction",
+    "Profile": "cost.profile",
+    "Reading": "sensor.reading",
+    "Replay": "proof.replay",
+    "Report": "pages.report",
+    "Simulation": "sensor.simulation",
+    "Study": "patients.study",
+    "Sweep": "training.sweep",
+    "Sync": "files.sync",
+    "Verification": "proof.verification",
+}
+
+
+def as_text(result: object) -> str:
+    name = next(kind.__name__ for kind in type(result).__mro__ if kind.__name__ in TEXTS)
+    module, function = TEXTS[name].split(".")
+    return str(getattr(import_module(f"{__name__}.{module}"), function)(result))
