@@ -3,17 +3,28 @@
 import base64
 import hashlib
 import re
+from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from fogkit.reporting.seal import sealed
+from fogkit_trainer.errors import FogkitError
 
 _LOADER = PackageLoader("fogkit", "reporting/templates")
 _TEMPLATES = Environment(
     loader=_LOADER, autoescape=True, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True
 )
+
+
+def check_page_name(path: Path) -> None:
+    """Under any other ending, a page would open in the wrong program, or be taken for a table."""
+    if path.suffix.lower() not in (".html", ".htm") and not path.is_dir():
+        raise FogkitError(
+            f"-o {path}: what this command writes is a web page, so its name must end in .html. "
+            f"Give -o {path.with_suffix('.html')}, or use --json for the figures."
+        )
 
 
 def _with_imports(script: str) -> str:

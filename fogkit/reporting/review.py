@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fogkit.reporting.answer import Answer, answer
 from fogkit.reporting.verdict import Verdict, verdict
 from fogkit_hostsim.profiling import Profile
 from fogkit_hostsim.verification import Verification
@@ -29,6 +30,10 @@ class Review:
     @property
     def recordings(self) -> list[Recording]:
         return [recording for trial in self.trials for recording in trial.dataset.recordings]
+
+    @cached_property
+    def answer(self) -> Answer:
+        return answer(self.trials, self.model.provenance)
 
     @cached_property
     def verdict(self) -> Verdict:

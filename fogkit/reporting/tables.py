@@ -1,16 +1,21 @@
 """Results in words, the same in the terminal and on the page."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fogkit_hostsim.profiling import Profile
-from fogkit_hostsim.verification import Verification
-from fogkit_trainer.evaluation.episodes import CueScores
-from fogkit_trainer.evaluation.held_out import Evaluation, FalseCues
-from fogkit_trainer.explanation.local import Agreement
 from fogkit_trainer.model.sensitivity import OWN_LEVEL
+
+# Commands that only print a result need not load the emulator and the evaluation.
+if TYPE_CHECKING:
+    from fogkit_hostsim.profiling import Profile
+    from fogkit_hostsim.verification import Verification
+    from fogkit_trainer.evaluation.episodes import CueScores
+    from fogkit_trainer.evaluation.held_out import Evaluation, FalseCues
+    from fogkit_trainer.explanation.local import Agreement
 
 Rows = list[tuple[str, ...]]
 

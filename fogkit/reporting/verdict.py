@@ -6,15 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogkit.reporting.answer import answer
 from fogkit.reporting.summary import ONE_VISIT
 from fogkit.reporting.tables import severity
-from fogkit_trainer.evaluation.cautions import (
-    FEW_FREEZES,
-    LEAST_AUC,
-    LEAST_CAUGHT,
-    LITTLE_CALM_S,
-    MOST_NEEDLESS,
-)
 from fogkit_trainer.evaluation.episodes import CueScores, Outcome, lead_times, pooled, which_caught
 from fogkit_trainer.evaluation.held_out import Evaluation
 from fogkit_trainer.evaluation.intervals import episode_intervals, even_split_p, mcnemar
@@ -48,13 +42,13 @@ def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' if count != 1 else ''}"
 
 
-def verdict(trials: Sequence[Trial], provenance: Provenance | None = None) -> Verdict:
-    trial = trials[0]
+def verdict(trials: Sequence[Trial], provenance: Provenance) -> Verdict:
+    trial, headline = trials[0], answer(trials, provenance).line
     outcomes = list(trial.outcomes.values())
     scores, baseline = pooled(outcomes), pooled(trial.reference_outcomes)
     if not trial.annotated:
         return Verdict(
-            "No verdict: these recordings have no annotated freezes.",
+            headline,
             (f"In {_minutes(scores.duration_s)} the model gave {counted(scores.false_cues, 'cue')}.",),
             ("Annotate the freezes, and make this report again.",),
         )
@@ -70,32 +64,14 @@ def verdict(trials: Sequence[Trial], provenance: Provenance | None = None) -> Ve
         *([_chance(trial.evaluation), severity(trial.evaluation)] if trial.evaluation else []),
         _against(trial, scores, baseline),
         _sureness(scores),
-        *([ONE_VISIT] if provenance and provenance.is_of_one_visit else []),
+        *([ONE_VISIT] if provenance.is_of_one_visit else []),
     )
     found = [moment for recording in trial.cues for moment in moments(trial, recording)]
-    return Verdict(_headline(trial, scores, baseline), findings, _advice(scores, found))
+    return Verdict(headline, findings, _advice(scores, found))
 
 
 def _minutes(seconds: float) -> str:
     return counted(round(seconds / 60), "minute") if seconds >= 90 else counted(round(seconds), "second")
-
-
-def _headline(trial: Trial, scores: CueScores, baseline: CueScores) -> str:
-    if not scores.episodes:
-        return "No verdict on freezes: these recordings have none, so sensitivity is unknown."
-    if trial.evaluation and trial.evaluation.alert:
-        return trial.evaluation.alert
-    faults = {
-        "it misses most freezes": scores.caught < LEAST_CAUGHT,
-        "it sounds for much of the time away from freezes": (scores.needless or 0) > MOST_NEEDLESS,
-        "it barely tells freezes from the rest": trial.evaluation and trial.evaluation.auc_freeze < LEAST_AUC,
-        "on balance it is no better than the standard simple detector": scores.merit <= baseline.merit,
-    }
-    if found := [fault for fault, holds in faults.items() if holds]:
-        return f"Poor on these recordings: {', and '.join(found[:2])}."
-    if scores.episodes < FEW_FREEZES or scores.calm_s < LITTLE_CALM_S:
-        return "Ahead of the standard simple detector, but on too little to trust."
-    return "On balance, ahead of the standard simple detector on these recordings."
 
 
 def _freezes(scores: CueScores, outcomes: Sequence[Outcome], level: str) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 from fogkit.options import PathLike, Recordings
 from fogkit.reporting.diary.content import Diary
+from fogkit.reporting.html import check_page_name
 from fogkit.reporting.page import render_page
 from fogkit.reporting.review import Review
 from fogkit.reporting.summary import ModelSummary, summarise
@@ -57,6 +58,7 @@ def run(
     reading: Mapping[str, Any],
 ) -> Report | Diary:
     flags, paths, level = make_reading(**reading), paths_of(recordings), checked_level(sensitivity)
+    check_page_name(Path(output))
     check_writable([Path(output)])
     if logs := diary.logs_among(Path(model), paths):
         if level != OWN_LEVEL:

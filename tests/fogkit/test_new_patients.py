@@ -74,7 +74,7 @@ def test_a_patient_with_no_freeze_gets_an_ordinary_model_of_unknown_sensitivity(
     assert built.stdout.startswith(UNKNOWN) and built.stdout.count(UNKNOWN) == 1
     assert "False cues an hour" in built.stdout and "caught" not in built.stdout
     assert "0 mismatches" in built.stdout and "Warning" not in built.stderr
-    assert "sensitivity is unknown" in headline(tmp_path / "report.html")
+    assert UNKNOWN in headline(tmp_path / "report.html")
 
     model = tmp_path / "trained.json"
     assert cli("train", calm, "--cohort", cohort, "-o", model).stdout.startswith(UNKNOWN)
@@ -86,7 +86,7 @@ def test_a_patient_with_no_freeze_gets_an_ordinary_model_of_unknown_sensitivity(
 
     own = fogkit.report(model, calm, tmp_path / "own.html", cohort=cohort)
     assert (own.evaluation, own.verification.mismatches) == (None, 0)
-    assert "sensitivity is unknown" in own.headline and own.model.alert.startswith(UNKNOWN)
+    assert UNKNOWN in own.headline and own.model.alert.startswith(UNKNOWN)
     assert f"It gave {found['false_cues']} false cue" in own.verdict[1]
     assert "Give --cohort" in cli("report", model, calm, "-o", tmp_path / "own.html", status=1).stderr
 
@@ -109,10 +109,10 @@ def test_a_patient_in_the_cohort_is_never_scored_as_held_out(cli, lab, cohort, c
 
 
 def test_a_folder_leaves_the_patient_out_and_the_report_repeats_its_folds(lab, tmp_path):
-    member, model = shutil.copy(lab / "S02R01.txt", tmp_path / "today.txt"), tmp_path / "m.json"
+    member, page = shutil.copy(lab / "S02R01.txt", tmp_path / "today.txt"), tmp_path / "again.html"
     built = fogkit.build(member, tmp_path, cohort=lab, trees=4)
     assert load(tmp_path / "model.json").provenance.options["borrowed_patients"] == 2
-    assert fogkit.report(tmp_path / "model.json", member, model, cohort=lab).evaluation == built.evaluation
+    assert fogkit.report(tmp_path / "model.json", member, page, cohort=lab).evaluation == built.evaluation
 
 
 def test_signals_unlike_the_cohorts_are_warned_of_in_the_terminal_and_on_the_page(cli, cohort, tmp_path):
@@ -132,13 +132,13 @@ def test_a_model_of_no_use_is_called_so_in_the_first_line(cli, threshold, alert,
     options = ("--features", "acc_forward.std", "--threshold", threshold, *TREES)
     first = cli("build", walk, "-o", tmp_path, *options).stdout.splitlines()[0]
     assert first.startswith(alert) and "record" in first.lower()
-    assert headline(tmp_path / "report.html").startswith(alert)
+    assert headline(tmp_path / "report.html").startswith(f"Not yet. {alert}")
     for command in (
         ("train", walk, "-o", tmp_path / "model.json", *options),
         ("evaluate", walk, *options),
         ("report", tmp_path / "model.json", walk, "-o", page),
     ):
-        assert cli(*command).stdout.splitlines()[0] == first
+        assert first in cli(*command).stdout.splitlines()[0]
 
 
 def test_freeze_free_wear_needs_no_annotation_and_is_learnt_from_but_not_scored(cli, walks, calm, tmp_path):

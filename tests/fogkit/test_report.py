@@ -65,21 +65,15 @@ def test_what_a_search_settled_on_all_recordings_does_not_reach_the_folds(model_
     assert after(tune=3) == (Options.threshold, Options.min_leaf)
 
 
-def test_the_verdict_is_poor_when_the_freezes_are_elsewhere_and_absent_when_there_are_none(model_path):
+def test_the_verdict_is_not_yet_when_the_freezes_are_elsewhere_and_says_what_to_record(model_path):
     model, walk = load_model(model_path), simulate(12, 240)
 
     def said(frozen):
-        return verdict([by_model(model, [replace(walk, frozen=frozen)])])
+        return verdict([by_model(model, [replace(walk, frozen=frozen)])], model.provenance)
 
-    assert "ahead of the standard" in said(walk.frozen).headline.lower()
     wrong = said(np.roll(walk.frozen, 64 * 24))
-    assert wrong.headline.startswith("This model would hardly sound")
+    assert wrong.headline.startswith("Not yet. This model")
     assert any("false cues" in line for line in wrong.advice)
-    lingering = replace(model.detector, policy=replace(model.detector.policy, hold=50))
-    noisy = verdict([by_model(replace(model, detector=lingering), [walk])])
-    assert noisy.headline.startswith("Poor on these recordings: it sounds for much of the time")
-    assert "these recordings have none" in said(np.zeros_like(walk.frozen)).headline
-    assert "no annotated freezes" in said(None).headline
     assert "caught 1 of 1 freeze " in said(np.ones_like(walk.frozen)).findings[0]
     for frozen in (None, np.ones_like(walk.frozen)):
         assert by_model(model, [replace(walk, frozen=frozen)]).alert is None
@@ -111,7 +105,7 @@ def test_a_model_of_the_first_release_and_a_recording_without_annotation_give_a_
         ",",
         header="time,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z",
     )
-    assert "No verdict" in cli("report", model, tmp_path / "new.csv", "-o", tmp_path / "r.html").stdout
+    assert "not annotated" in cli("report", model, tmp_path / "new.csv", "-o", tmp_path / "r.html").stdout
     cues = fogkit.predict(model, tmp_path / "new.csv").cues
     assert cues and (tmp_path / "r.html").read_text().count('<section class="moment"') == len(cues)
 
@@ -122,6 +116,16 @@ def test_report_refuses_clearly_and_keeps_the_users_file(cli, model_path, walks,
     out.write_text("mine")
     assert "did not write it" in cli("report", model_path, walks[1], "-o", out, status=1).stderr
     assert out.read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["diary.csv", "r.pdf", "r.html.json", "report"])
+def test_no_page_is_written_under_another_ending_and_the_refusal_comes_first(cli, tmp_path, name):
+    log = tmp_path / "log.csv"
+    log.write_text("boot,event,start_s,end_s,detail,model,device\n1,cue,5,9,,m,d\n")
+    for given in ([log], [tmp_path / "absent.json", tmp_path / "absent.csv"]):
+        assert "must end in .html" in cli("report", *given, "-o", tmp_path / name, status=1).stderr
+    assert list(tmp_path.iterdir()) == [log]
+    cli("report", log, "-o", tmp_path / f"{name}.HTM")
 
 
 def test_explain_gives_the_chips_decision_and_its_reasons_in_three_forms(cli, no_alert, walks, tmp_path):

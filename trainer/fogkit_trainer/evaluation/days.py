@@ -1,0 +1,28 @@
+"""Whether a held-out result says anything about another day."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from fogkit_trainer.evaluation.trials import Trial
+from fogkit_trainer.model.file import Provenance
+from fogkit_trainer.reading.names import unpadded
+from fogkit_trainer.reading.reader import _VISIT
+from fogkit_trainer.training.provenance import _visit_of
+
+
+def visit_in(name: str) -> str | None:
+    return unpadded(match[1] or match[2]) if (match := _VISIT.search(name)) else None
+
+
+def days_of(trials: Sequence[Trial], provenance: Provenance) -> Literal["one", "several", "unknown"]:
+    """Of the first trial's recordings, with those that its models learnt from, by their names and clocks."""
+    first = trials[0]
+    learnt = [trial for trial in trials if trial.by_folds and not first.by_folds]
+    days = [_visit_of(one) for trial in (first, *learnt) for one in trial.dataset.recordings]
+    if not first.by_folds:
+        days += [visit_in(one.name) for one in provenance.inputs]
+    # A visit's name cannot be set against a date.
+    named, dated = ({day for day in days if isinstance(day, kind)} for kind in (str, float))
+    if len(named) > 1 or len(dated) > 1:
+        return "several"
+    return "one" if len(set(days)) == 1 else "unknown"
