@@ -19,9 +19,17 @@ from fogkit_trainer.errors import FogkitError
 log = logging.getLogger("fogkit")
 
 TARGETS = ("cortex-m0", "cortex-m4")
+"""The cores whose cycles can be estimated, and so budgeted for."""
+RISC_V = "rv32imc"
+ALL_TARGETS = (*TARGETS, RISC_V)
 OPTIMISE = "-O2"
 _ZIG = (sys.executable, "-m", "ziglang", "cc")
 _CHIP_FLAGS = ("-std=c99", OPTIMISE, "-ffreestanding", "-ffunction-sections", "-fdata-sections")
+_RISC_V_FLAGS: tuple[str, ...] = (
+    *("-target", "riscv32-freestanding-none", "-mcpu=generic_rv32+m+c"),
+    # Small constants stay with the others, and nothing needs a global pointer or unwinds the stack.
+    *("-msmall-data-limit=0", "-fno-unwind-tables", "-fno-asynchronous-unwind-tables"),
+)
 
 
 @dataclass(frozen=True)
@@ -78,9 +86,9 @@ def host_compiler() -> Compiler:
 
 def chip_compiler(target: str) -> Compiler:
     """With every flag that the profile's figures depend on."""
-    if target not in TARGETS:
-        raise FogkitError(f"--target {target!r} is unknown. Choose one of {', '.join(TARGETS)}.")
-    if gcc := _system("arm-none-eabi-gcc"):
+    if target not in ALL_TARGETS:
+        raise FogkitError(f"--target {target!r} is unknown. Choose one of {', '.join(ALL_TARGETS)}.")
+    if target != RISC_V and (gcc := _system("arm-none-eabi-gcc")):
         release = subprocess.run([gcc, "-dumpversion"], capture_output=True, encoding="utf-8").stdout.strip()
         command = (gcc, f"-mcpu={target}", "-mthumb", "-mfloat-abi=soft", *_CHIP_FLAGS, "-nostdlib")
         return Compiler(
@@ -89,7 +97,9 @@ def chip_compiler(target: str) -> Compiler:
             ("-lgcc",),
             (gcc.replace("eabi-gcc", "eabi-ar"),),
         )
-    chip = ("-target", "thumb-freestanding-eabi", f"-mcpu={target.replace('-', '_')}")
+    chip = _RISC_V_FLAGS
+    if target != RISC_V:
+        chip = ("-target", "thumb-freestanding-eabi", f"-mcpu={target.replace('-', '_')}")
     # Unlike gcc, zig keeps frame pointers and unrolls loops unless told not to.
     lean = ("-fomit-frame-pointer", "-fno-unroll-loops")
     return Compiler(f"zig cc {version('ziglang')} {OPTIMISE}", (*_ZIG, *chip, *_CHIP_FLAGS, *lean))

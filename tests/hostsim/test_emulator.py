@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from benchmarks.costs import measure, random_model
-from fogkit_codegen.compilers import TARGETS, chip_compiler
+from fogkit_codegen.compilers import ALL_TARGETS, TARGETS, chip_compiler
 from fogkit_codegen.generate import generate
 from fogkit_codegen.workspace import scratch
-from fogkit_hostsim.emulator.chip import INPUT, Chip
-from fogkit_hostsim.emulator.image import build_image
+from fogkit_hostsim.emulator.chip import INPUT, Chip, Core
+from fogkit_hostsim.emulator.image import build_image, link_image
+from fogkit_hostsim.emulator.meter import metering
 from fogkit_hostsim.emulator.timing import instruction_cycles
-from fogkit_hostsim.profiling import profile
+from fogkit_hostsim.profiling import profile, profile_any
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.features.feature import Feature
 from fogkit_trainer.model.forest import Leaf, Split
@@ -116,7 +117,7 @@ def edited(monkeypatch, old, new, target="cortex-m4", segments=ROUGH, built=SMAL
     changed = replace(sources, source=sources.source.replace(old, new))
     with monkeypatch.context() as patch:
         patch.setattr("fogkit_hostsim.emulator.image.generate", lambda _: changed)
-        return profile(built, segments, target)
+        return profile_any(built, segments, target)
 
 
 def test_a_chip_that_computes_something_else_is_caught(monkeypatch):
@@ -137,6 +138,51 @@ def test_a_loop_of_known_length_adds_its_cycles_to_its_stage(monkeypatch, target
     assert long.cycles_max - short.cycles_max == 100 * 4
     in_cue = [result.stage_shares["cue"] * result.cycles_mean for result in (short, long)]
     assert in_cue[1] - in_cue[0] == pytest.approx(100 * 4)
+
+
+def test_risc_v_gives_the_references_bits_and_no_cycles():
+    result = profile_any(every_kernel(), ROUGH, "rv32imc")
+    result.check()
+    assert (result.windows, len(result.stage_shares)) == (157, 11)
+    assert {value for name, value in vars(result).items() if "cycles" in name} == {None}
+    assert "No cycles" in result.method
+    assert result.instructions_mean <= result.instructions_max <= result.instructions_hardest
+
+
+def test_risc_v_instructions_of_both_lengths_are_counted_once(monkeypatch):
+    def with_loop(turns):
+        loop = f"li a5, {turns}; 1: c.addi a5, -1; xori a4, a5, 999; bnez a5, 1b"
+        code = f'__asm__ volatile("{loop}" ::: "a4", "a5"); result->cue ='
+        return edited(monkeypatch, "result->cue =", code, "rv32imc")
+
+    assert with_loop(31).instructions_max - with_loop(1).instructions_max == 30 * 3
+
+
+@pytest.mark.parametrize("target", ALL_TARGETS)
+def test_other_c_runs_with_its_constants_and_variables(target):
+    code = """
+        const int small[2] = {0, 7};
+        int total;
+        int fog_add(int a, int b, int c, int d) { return total = small[d & 1] + a * b - c / d; }
+    """
+    image = link_image({"other.c": code, "push.c": "void fog_push(void) {}"}, target, ["fog_add"])
+    assert (Core(image, target).call("add", 3, 4, 10, 5), len(image.ram)) == (17, 4)
+
+
+def test_the_profile_gives_what_single_samples_cost_and_the_buffer_that_steps_need():
+    built, samples = like_the_default(), ROUGH[0].samples[:640, :3]
+    result, image = profile(built, stream(samples), "cortex-m4"), build_image(built, "cortex-m4")
+    chip, costs = Chip(built.detector, image, "cortex-m4"), []
+    with metering(chip.engine, image.flash_start + len(image.flash)) as meter:
+        meter.learn(image, "cortex-m4")
+        chip.call("init", chip.state.start)
+        for sample in samples:
+            chip.engine.mem_write(INPUT, sample.astype("<i2").tobytes())
+            chip.call("push", chip.state.start, INPUT, 1, chip.result.start)
+            costs.append(meter.counts.cycles)
+    per_window = np.diff(costs[31::32])[-result.windows :].mean()
+    assert result.cycles_mean < result.single_sample_cycles_mean == pytest.approx(per_window, rel=0.01)
+    assert (result.cycles_per_s, result.step_buffer_bytes) == (2 * result.cycles_mean, 32 * 3 * 2)
 
 
 def test_stack_and_flash_are_measured(monkeypatch):

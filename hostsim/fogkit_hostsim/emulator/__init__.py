@@ -1,1 +1,1 @@
-"""The generated C on an emulated Cortex-M core."""
+"""The generated C on an emulated Cortex-M or RISC-V core."""

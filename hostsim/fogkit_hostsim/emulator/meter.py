@@ -13,7 +13,7 @@ from unicorn.unicorn_py3.unicorn import uclib
 from fogkit_codegen.compilers import shared_library
 from fogkit_codegen.workspace import scratch
 from fogkit_hostsim.emulator.image import Image
-from fogkit_hostsim.emulator.timing import REFILL, instruction_cycles
+from fogkit_hostsim.emulator.timing import REFILL, has_timing, instruction_cycles
 from fogkit_hostsim.harness import bundled
 
 STAGES = (
@@ -55,6 +55,7 @@ class Meter:
 
     def learn(self, image: Image, target: str) -> None:
         """Prices a model's code, and finds its stages."""
+        self.counts.refill = REFILL if has_timing(target) else 0
         for part in image.code:
             self.price(
                 image.flash[part.start - image.flash_start : part.stop - image.flash_start],

@@ -2,12 +2,17 @@
 
 Cortex-M0 r0p0 (DDI 0432) with the one-cycle multiplier, and Cortex-M4 r0p1 (100166); memory has no
 wait states. docs/internals/verification.md lists the rules.
+
+RV32IMC is an instruction set, and its cores differ in their timing. There is no table for it here.
 """
 
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
 from capstone import CS_ARCH_ARM, CS_MODE_MCLASS, CS_MODE_THUMB, Cs, arm
+
+from fogkit_codegen.compilers import TARGETS
 
 # Cycles to refill the pipeline after a taken branch. On the M4 it is 1 to 3; this is the middle.
 REFILL = 2
@@ -19,9 +24,16 @@ _SLOW_ON_M4 = {"ldrd": 3, "strd": 3, "sdiv": 12, "udiv": 12, "tbb": 2, "tbh": 2,
 _SLOW_ON_M4 |= dict.fromkeys(("vmla", "vmls", "vnmla", "vnmls", "vfma", "vfms", "vfnma", "vfnms"), 3)
 
 
+def has_timing(target: str) -> bool:
+    """If not, a meter counts each instruction as 1, and its `cycles` must not be reported."""
+    return target in TARGETS
+
+
 @lru_cache(maxsize=8)
 def instruction_cycles(code: bytes, address: int, target: str) -> tuple[tuple[int, int], ...]:
     """Each instruction's address and cycles, without the refill that a taken branch adds."""
+    if not has_timing(target):
+        return tuple((address + at, 1) for at in _risc_v_starts(code))
     disassembler = Cs(CS_ARCH_ARM, CS_MODE_THUMB | CS_MODE_MCLASS)
     disassembler.detail = disassembler.skipdata = True
     found, previous = [], None
@@ -43,6 +55,14 @@ def instruction_cycles(code: bytes, address: int, target: str) -> tuple[tuple[in
         found.append((instruction.address, cycles))
         previous = instruction
     return tuple(found)
+
+
+def _risc_v_starts(code: bytes) -> Iterator[int]:
+    """An instruction whose two lowest bits are set has 4 bytes; a compressed one has 2."""
+    at = 0
+    while at < len(code):
+        yield at
+        at += 4 if code[at] & 3 == 3 else 2
 
 
 def _pipelines(previous: Any, access: Any) -> bool:
