@@ -119,7 +119,7 @@ def test_of_two_downloads_of_a_clip_the_corrected_one_counts(no_alert, walks, sa
 @pytest.mark.parametrize("command", ["train", "build", "evaluate", "sweep", "report"])
 def test_clips_alone_are_refused_with_a_remedy(cli, model_path, saved, tmp_path, command):
     before = [model_path] if command == "report" else []
-    after = [] if command in ("evaluate", "sweep") else ["-o", tmp_path / "out"]
+    after = [] if command in ("evaluate", "sweep") else ["-o", tmp_path / "out.html"]
     for path in (saved, saved / "clips", saved / "clips.csv", next((saved / "clips").iterdir())):
         assert "annotated recordings as well" in cli(command, *before, path, *after, status=1).output
 
