@@ -11,6 +11,6 @@ from fogkit_trainer.reading.options import make_reading
 
 def run(
     model: PathLike, recordings: Recordings, target: str, reading: Mapping[str, Any]
-) -> profiling.Profile:
+) -> profiling.ChipProfile:
     loaded = load_model(model)
-    return profiling.profile(loaded, read_segments(loaded, recordings, make_reading(**reading)), target)
+    return profiling.profile_any(loaded, read_segments(loaded, recordings, make_reading(**reading)), target)

@@ -3,13 +3,19 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
+from fogkit_codegen.front_end.sensor import Sensor
+from fogkit_codegen.front_end.sources import chain_files, design_for
+from fogkit_codegen.generate import generate
+from fogkit_hostsim.chain.metering import run_metered
+from fogkit_hostsim.chain.running import ChainOnChip, chain_image
 from fogkit_hostsim.compare import Comparison, compare
 from fogkit_hostsim.emulator.chip import Chip, StepCost
 from fogkit_hostsim.emulator.image import build_image
-from fogkit_hostsim.emulator.meter import STAGES, Meter, metering
+from fogkit_hostsim.emulator.meter import STAGES, Meter, Metered, metering
 from fogkit_hostsim.emulator.timing import has_timing
 from fogkit_hostsim.hardest import hardest_inputs
 from fogkit_hostsim.verification import Verification
@@ -29,6 +35,7 @@ UNTIMED_METHOD = (
     "Emulated in Unicorn. Instructions, flash and stack are counted. No cycles are given, because cores "
     "with this instruction set differ in their timing and fogkit has a table for none of them."
 )
+_CHAIN_METHOD = " The sensor is simulated from the recordings, and its FIFO is read every 100 ms."
 _SINGLE_SAMPLE_WINDOWS = 16
 
 
@@ -61,7 +68,7 @@ class ChipProfile(Verification):
     cycles_per_s: float | None
     instructions_per_s: float
     step_buffer_bytes: int
-    """What the caller needs to gather a whole step. It is not in `ram_bytes`."""
+    """What the caller needs to gather a whole step. It is not in `ram_bytes`. The whole chain needs none."""
     single_sample_cycles_mean: float | None
     """If each sample is pushed by itself: `cycles_mean`, and the extra that this took on a short stretch."""
     single_sample_instructions_mean: float
@@ -91,20 +98,10 @@ class Profile(ChipProfile):
     single_sample_cycles_mean: float = field(kw_only=True)
 
 
-@dataclass(frozen=True)
-class _Run:
-    found: Comparison
-    cycles: Ints
-    instructions: Ints
-    stage_cycles: Ints
-
-
-def _run(
-    detector: Detector, chip: Chip, meter: Meter, segments: Sequence[Segment], singly: bool = False
-) -> _Run:
+def _run(detector: Detector, chip: Chip, meter: Meter, segments: Sequence[Segment], singly: bool) -> Metered:
     costs, stage_cycles = list[StepCost](), np.zeros(len(STAGES), np.uint64)
     found = compare(detector, segments, lambda samples: chip.run(samples, meter, costs, stage_cycles, singly))
-    return _Run(
+    return Metered(
         found,
         np.array([cost.cycles for cost in costs]),
         np.array([cost.instructions for cost in costs]),
@@ -119,17 +116,28 @@ def _short_stretch(detector: Detector, segments: Sequence[Segment]) -> list[Segm
     return [replace(longest, samples=longest.samples[:count])]
 
 
-def profile_any(model: Model, segments: Sequence[Segment], target: str) -> ChipProfile:
+def profile_any(
+    model: Model, segments: Sequence[Segment], target: str, sensor: Sensor | None = None
+) -> ChipProfile:
+    """With a sensor, of the whole chain from its raw counts to the beat."""
     log.info("Compiling for %s", target)
-    detector, image = model.detector, build_image(model, target)
-    chip, inputs = Chip(detector, image, target), hardest_inputs(detector)
+    detector = model.detector
+    if sensor:
+        image = chain_image(generate(model).files | chain_files(model, sensor), target)
+    else:
+        image = build_image(model, target)
+    chip = (ChainOnChip if sensor else Chip)(detector, image, target)
     log.info("Running every window on an emulated %s", target)
     with metering(chip.engine, image.flash_start + len(image.flash)) as meter:
         meter.learn(image, target)
-        self_test = chip.self_test()
-        real, hardest = _run(detector, chip, meter, segments), _run(detector, chip, meter, inputs)
-        stretch = _short_stretch(detector, segments)
-        whole, single = (_run(detector, chip, meter, stretch, singly) for singly in (False, True))
+        if isinstance(chip, Chip):
+            run = partial(_run, detector, chip, meter)
+        else:
+            assert sensor
+            run = partial(run_metered, detector, design_for(model, sensor), chip, meter)
+        self_test, inputs = chip.self_test(), hardest_inputs(detector)
+        real, hardest = run(segments, False), run(inputs, False)
+        whole, single = (run(_short_stretch(detector, segments), singly) for singly in (False, True))
     parts = np.array_split(hardest.cycles, len(inputs))  # They are equally long.
     worst = {"the recordings": int(real.cycles.max())} | {
         one.recording.name: int(part.max(initial=0)) for one, part in zip(inputs, parts, strict=True)
@@ -141,17 +149,18 @@ def profile_any(model: Model, segments: Sequence[Segment], target: str) -> ChipP
     return kind(
         **vars(real.found),
         self_test=self_test,
+        whole_chain=sensor is not None,
         target=target,
         compiler=image.compiler,
         cycles_mean=cycles if timed else None,
         cycles_max=worst["the recordings"] if timed else None,
         instructions_mean=instructions,
-        flash_bytes=len(image.flash),
+        flash_bytes=len(image.flash) - len(image.symbols.get("chain_state", ())),
         ram_bytes=len(image.ram) + chip.stack_bytes,
         state_bytes=len(image.ram),
         stack_bytes=chip.stack_bytes,
         stage_shares={stage: share for stage, share in shares if share},
-        method=METHOD if timed else UNTIMED_METHOD,
+        method=(METHOD if timed else UNTIMED_METHOD) + (_CHAIN_METHOD if sensor else ""),
         cycles_hardest=max(worst.values()) if timed else None,
         hardest_input=max(worst, key=worst.__getitem__),
         hardest=hardest.found,
@@ -159,7 +168,7 @@ def profile_any(model: Model, segments: Sequence[Segment], target: str) -> ChipP
         instructions_hardest=int(max(real.instructions.max(), hardest.instructions.max(initial=0))),
         cycles_per_s=cycles * windows_per_s if timed else None,
         instructions_per_s=instructions * windows_per_s,
-        step_buffer_bytes=2 * detector.axes * detector.step,
+        step_buffer_bytes=0 if sensor else 2 * detector.axes * detector.step,
         single_sample_cycles_mean=cycles + _extra(single.cycles, whole.cycles) if timed else None,
         single_sample_instructions_mean=instructions + _extra(single.instructions, whole.instructions),
         single_sample=single.found,

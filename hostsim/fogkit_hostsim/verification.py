@@ -1,14 +1,20 @@
 """The generated C on this computer: checked against the reference, or run for its cues."""
 
 import logging
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fogkit_codegen.compilers import host_compiler
 from fogkit_codegen.foreign import as_computed
+from fogkit_codegen.front_end.chain import CueSettings
+from fogkit_codegen.front_end.sensor import Sensor
+from fogkit_codegen.front_end.sources import design_for
 from fogkit_codegen.generate import Sources, generate
+from fogkit_hostsim.chain.comparing import ChainComparison
+from fogkit_hostsim.chain.fifo import UNRULY
+from fogkit_hostsim.chain.running import chain_on_host
 from fogkit_hostsim.compare import Comparison, compare
 from fogkit_hostsim.host import on_host
 from fogkit_trainer.errors import FogkitError
@@ -26,6 +32,8 @@ class Verification(Comparison):
     self_test: bool
     target: str
     compiler: str
+    whole_chain: bool = field(default=False, kw_only=True)
+    """Whether it ran from a sensor's raw counts to the beat, and not the model alone."""
 
     def check(self) -> None:
         """Raises FogkitError unless everything agreed."""
@@ -85,6 +93,35 @@ def verify(
         return Verification(
             **vars(found), self_test=host.self_test(), target="host", compiler=host_compiler().name
         )
+
+
+def verify_chain(
+    alone: BackendVerification,
+    model: Model,
+    sensor: Sensor,
+    files: Mapping[str, str],
+    prefix: str,
+    segments: Sequence[Segment],
+    sensitivity: int,
+) -> BackendVerification:
+    """Adds the whole chain to the verification of its model `alone`. `files` are the C of both."""
+    log.info("Comparing the whole chain with Python after every read of a simulated sensor")
+    detector = as_computed(model.detector, alone.forest)
+    # Limits that real cues meet at both ends.
+    settings = CueSettings(sensitivity, shortest_cue_ms=3000, longest_cue_ms=8000)
+    with chain_on_host(detector, files, prefix) as chain:
+        comparison = ChainComparison(detector, design_for(model, sensor), chain, settings)
+        for segment in segments:
+            comparison.run(segment, UNRULY)
+    found = alone if alone.mismatches else comparison.found
+    return replace(
+        alone,
+        windows=found.windows,
+        mismatches=found.mismatches,
+        first_mismatch=found.first_mismatch,
+        self_test=alone.self_test and comparison.sound,
+        whole_chain=True,
+    )
 
 
 def predict(model: Model, segments: Sequence[Segment], sensitivity: int = OWN_LEVEL) -> list[Cue]:

@@ -3,6 +3,7 @@
 import ctypes
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,15 @@ from unicorn.unicorn_py3.unicorn import uclib
 
 from fogkit_codegen.compilers import shared_library
 from fogkit_codegen.workspace import scratch
+from fogkit_hostsim.compare import Comparison
 from fogkit_hostsim.emulator.image import Image
 from fogkit_hostsim.emulator.timing import REFILL, has_timing, instruction_cycles
 from fogkit_hostsim.harness import bundled
+from fogkit_trainer.arrays import Ints
 
 STAGES = (
     "input",
+    "resampler",
     "wavelets",
     "filter",
     "magnitude",
@@ -29,6 +33,25 @@ STAGES = (
     "regression",
     "cue",
 )
+
+
+@dataclass(frozen=True)
+class Metered:
+    """A run on the chip: how it compared with the reference, and what each window cost."""
+
+    found: Comparison
+    cycles: Ints
+    instructions: Ints
+    stage_cycles: Ints
+
+
+def _stage_of(function: str) -> str | None:
+    """None for a function that counts towards its caller's."""
+    if function.startswith("stage_"):
+        return function.removeprefix("stage_")
+    if function.startswith("resampler_"):
+        return "resampler"
+    return "input" if function in ("push", "take") or function.startswith(("sensor_", "chain_")) else None
 
 
 class Meter:
@@ -64,9 +87,7 @@ class Meter:
             )
         for name, span in image.symbols.items():
             # gcc appends to the names of functions that it has specialised: stage_cue.isra.0
-            function = name.partition(".")[0]
-            if function == "push" or function.startswith("stage_"):
-                stage = "input" if function == "push" else function.removeprefix("stage_")
+            if stage := _stage_of(name.partition(".")[0]):
                 self._stage_at[span.start // 2 : span.stop // 2] = STAGES.index(stage)
 
     def reset(self) -> None:

@@ -1,0 +1,227 @@
+#define FOG_TICKS_PER_US 16u
+#define FOG_PAIRS (FOG_SENSOR_TAPS / 2)
+#define FOG_TRIPLES (FOG_SENSOR_AXES / 3)
+/* The data sheet's period counts for as much as this many measured samples. */
+#define FOG_PRIOR_SAMPLES 16u
+/* Once the period has been measured over 17 s, or this many samples, they count for half. */
+#define FOG_MEMORY_TICKS (UINT32_C(1) << 28)
+#define FOG_MEMORY_SAMPLES (UINT32_C(1) << 15)
+/* The stride is set again after 50 ms at the soonest. */
+#define FOG_STEER_TICKS (UINT32_C(50000) * FOG_TICKS_PER_US)
+/* Only a sensor at under half or over twice its rate takes the outputs 2 s from the clock. */
+#define FOG_ASTRAY_TICKS (UINT32_C(1) << 25)
+/* The stride at the data sheet's rate. */
+#define FOG_NOMINAL_STRIDE ((FOG_OUTPUT_TICKS << 12) / FOG_SENSOR_TICKS << 4)
+
+/* Whether to use the dual multiply of the Cortex-M4 and its kin. Define it as 0 not to. */
+#ifndef FOG_DSP
+#if defined(__GNUC__) && defined(__ARM_FEATURE_SIMD32) && !defined(__ARM_BIG_ENDIAN)
+#define FOG_DSP 1
+#else
+#define FOG_DSP 0
+#endif
+#endif
+
+#if defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 8)
+#define FOG_SENSOR_UNROLL _Pragma("GCC unroll 16")
+#else
+#define FOG_SENSOR_UNROLL
+#endif
+
+static inline int32_t fog_within(int32_t value, int32_t low, int32_t high) {
+    return value < low ? low : value > high ? high : value;
+}
+
+static inline void fog_hold(fog_resampler *self, size_t pair, unsigned half,
+                            const int16_t *counts) {
+    fog_pair *to = self->history[0] + pair;
+    to->values[0][half] = counts[FOG_ACCELEROMETER_AT];
+    to->values[1][half] = counts[FOG_ACCELEROMETER_AT + 1];
+    to->values[2][half] = counts[FOG_ACCELEROMETER_AT + 2];
+#if FOG_SENSOR_AXES == 6
+    to = self->history[1] + pair;
+    to->values[0][half] = counts[3 - FOG_ACCELEROMETER_AT];
+    to->values[1][half] = counts[4 - FOG_ACCELEROMETER_AT];
+    to->values[2][half] = counts[5 - FOG_ACCELEROMETER_AT];
+#endif
+}
+
+void fog_resampler_start(fog_resampler *self, const int16_t *counts, const int8_t axes[3]) {
+    for (uint8_t axis = 0; axis < 3; axis++) {
+        const int own = (axes[axis] < 0 ? -axes[axis] : axes[axis]) - 1;
+        self->place[own] = axis;
+        self->sign[own] = axes[axis] < 0 ? -1 : 1;
+    }
+    /* As if this sample had always been there. */
+    for (unsigned i = 0; i < FOG_SENSOR_HISTORY; i++) {
+        fog_hold(self, i / 2, i % 2, counts);
+    }
+    self->held = FOG_SENSOR_TAPS - 1;
+    /* The middle of the phase that falls on a sample, so that each output gets the nearest. */
+    self->next = (UINT32_C(1) << 16) - (UINT32_C(1) << (15 - FOG_PHASE_BITS));
+    self->stride = FOG_NOMINAL_STRIDE;
+    self->period = FOG_SENSOR_TICKS;
+    self->span = FOG_PRIOR_SAMPLES * FOG_SENSOR_TICKS;
+    self->spanned = FOG_PRIOR_SAMPLES;
+    self->unsteered = self->due = self->ahead = 0;
+}
+
+/* The measured period alone would let the outputs wander from the clock. So the stride also works
+ * off, over a second, how far the next output is from where the clock wants it. */
+static void fog_steer(fog_resampler *self) {
+    self->unsteered = 0;
+    self->period = (uint32_t)fog_within((int32_t)(self->span / self->spanned), FOG_SENSOR_TICKS / 2,
+                                        2 * FOG_SENSOR_TICKS);
+    if (self->span >= FOG_MEMORY_TICKS || self->spanned >= FOG_MEMORY_SAMPLES) {
+        self->span /= 2;
+        self->spanned -= self->spanned / 2;
+    }
+    if (self->due + FOG_ASTRAY_TICKS >= 2 * FOG_ASTRAY_TICKS) {
+        self->due = self->ahead = 0;
+    }
+    const int32_t wanted_q5 = (int32_t)self->due * 32 / (int32_t)self->period;
+    const int32_t error = (int32_t)(((uint32_t)wanted_q5 << 11) - self->ahead);
+    const int32_t measured = (int32_t)((FOG_OUTPUT_TICKS << 12) / self->period << 4);
+    self->stride = (uint32_t)fog_within(measured + error / FOG_OUTPUT_HZ, FOG_NOMINAL_STRIDE / 2,
+                                        2 * FOG_NOMINAL_STRIDE);
+}
+
+void fog_resampler_time(fog_resampler *self, uint32_t elapsed_us, unsigned count) {
+    const uint32_t ticks = elapsed_us * FOG_TICKS_PER_US;
+    self->span += ticks;
+    self->spanned += count;
+    self->due -= ticks;
+    self->ahead -= (uint32_t)count << 16;
+    self->unsteered += ticks;
+    if (self->unsteered >= FOG_STEER_TICKS || self->spanned >= FOG_MEMORY_SAMPLES) {
+        fog_steer(self);
+    }
+}
+
+size_t fog_resampler_push(fog_resampler *self, const int16_t *counts, size_t count) {
+    enum { KEPT = FOG_PAIRS - 1, DROPPED = FOG_SENSOR_HISTORY / 2 - KEPT };
+    if (self->held == FOG_SENSOR_HISTORY && self->next >> 17 >= DROPPED) {
+        for (unsigned triple = 0; triple < FOG_TRIPLES; triple++) {
+            for (unsigned pair = 0; pair < KEPT; pair++) {
+                self->history[triple][pair] = self->history[triple][DROPPED + pair];
+            }
+        }
+        self->held = 2 * KEPT;
+        self->next -= (uint32_t)DROPPED << 17;
+    }
+    const size_t first = self->held, room = FOG_SENSOR_HISTORY - first;
+    const size_t taken = count < room ? count : room, end = first + taken;
+    size_t pair = first / 2;
+    self->held = (uint16_t)end;
+    if (first % 2 && taken) {
+        fog_hold(self, pair++, 1, counts);
+        counts += FOG_SENSOR_VALUES;
+    }
+    for (; pair < end / 2; pair++, counts += 2 * FOG_SENSOR_VALUES) {
+        fog_hold(self, pair, 0, counts);
+        fog_hold(self, pair, 1, counts + FOG_SENSOR_VALUES);
+    }
+    if (end % 2 && taken) {
+        fog_hold(self, pair, 0, counts);
+    }
+    return taken;
+}
+
+/* One output of three axes. The sizes of a row's taps add up to at most 65,500, so with any int16
+ * samples a sum fits 32 bits, with its rounding. */
+static inline void fog_convolve(const fog_resampler *self, const fog_pair *pairs,
+                                const fog_taps *taps, unsigned shift, int16_t *sample) {
+    int32_t x = 0, y = 0, z = 0;
+#if FOG_DSP
+    FOG_SENSOR_UNROLL
+    for (unsigned i = 0; i < FOG_PAIRS; i++) {
+        __asm__("smlad %0, %3, %6, %0\n\tsmlad %1, %4, %6, %1\n\tsmlad %2, %5, %6, %2"
+                : "+&r"(x), "+&r"(y), "+&r"(z)
+                : "r"(pairs[i].words[0]), "r"(pairs[i].words[1]), "r"(pairs[i].words[2]),
+                  "r"(taps->words[i]));
+    }
+#else
+    for (unsigned i = 0; i < FOG_PAIRS; i++) {
+        const int32_t early = taps->values[2 * i], late = taps->values[2 * i + 1];
+        x += early * pairs[i].values[0][0] + late * pairs[i].values[0][1];
+        y += early * pairs[i].values[1][0] + late * pairs[i].values[1][1];
+        z += early * pairs[i].values[2][0] + late * pairs[i].values[2][1];
+    }
+#endif
+    const int32_t half = INT32_C(1) << (shift - 1);
+    x = fog_within((x * self->sign[0] + half) >> shift, INT16_MIN, INT16_MAX);
+    y = fog_within((y * self->sign[1] + half) >> shift, INT16_MIN, INT16_MAX);
+    z = fog_within((z * self->sign[2] + half) >> shift, INT16_MIN, INT16_MAX);
+    const size_t at_x = self->place[0], at_y = self->place[1], at_z = self->place[2];
+    sample[at_x] = (int16_t)x;
+    sample[at_y] = (int16_t)y;
+    sample[at_z] = (int16_t)z;
+}
+
+size_t fog_resampler_pull(fog_resampler *self, int16_t *samples, size_t most) {
+    const uint32_t end = (uint32_t)(self->held - (FOG_SENSOR_TAPS - 2)) << 16;
+    uint32_t next = self->next;
+    size_t given = 0;
+    for (; next < end && given < most; given++, next += self->stride) {
+        const size_t pair = next >> 17;
+        const size_t row = next >> (16 - FOG_PHASE_BITS) & ((2u << FOG_PHASE_BITS) - 1);
+        fog_convolve(self, self->history[0] + pair, fog_accelerometer_taps + row,
+                     FOG_ACCELEROMETER_SHIFT, samples);
+#if FOG_SENSOR_AXES == 6
+        fog_convolve(self, self->history[1] + pair, fog_gyroscope_taps + row, FOG_GYROSCOPE_SHIFT,
+                     samples + 3);
+#endif
+        samples += FOG_SENSOR_AXES;
+    }
+    self->due += (uint32_t)given * FOG_OUTPUT_TICKS;
+    self->ahead += next - self->next;
+    self->next = next;
+    return given;
+}
+
+uint32_t fog_resampler_wait_us(const fog_resampler *self, unsigned outputs) {
+    const uint32_t last = (self->next + (outputs - 1) * self->stride) >> 16;
+    return (last + FOG_SENSOR_TAPS - 1 - self->held) * self->period / FOG_TICKS_PER_US;
+}
+
+uint32_t fog_resampler_period_ns(const fog_resampler *self) {
+    return self->period * 125 / 2;
+}
+
+/* The factor is odd, so any one value that changes also changes the sum. The pointer is volatile so
+ * that the compiler cannot add up a table itself. */
+static uint32_t fog_sensor_sum(uint32_t sum, const volatile int16_t *values, unsigned count) {
+    while (count-- > 0) {
+        sum = sum * 31 + (uint16_t)*values++;
+    }
+    return sum;
+}
+
+bool fog_resampler_self_test(fog_resampler *self) {
+    static const int8_t axes[3] = {2, -3, 1};
+    uint32_t sum = 0, noise = 1;
+    for (unsigned row = 0; row < 2u << FOG_PHASE_BITS; row++) {
+        sum = fog_sensor_sum(sum, fog_accelerometer_taps[row].values, FOG_SENSOR_TAPS);
+#if FOG_SENSOR_AXES == 6
+        sum = fog_sensor_sum(sum, fog_gyroscope_taps[row].values, FOG_SENSOR_TAPS);
+#endif
+    }
+    /* Noise, from a sensor that is a fifteenth slow. */
+    for (unsigned i = 0; i < 4 * FOG_SENSOR_HISTORY; i++) {
+        int16_t values[FOG_SENSOR_VALUES];
+        for (unsigned value = 0; value < FOG_SENSOR_VALUES; value++) {
+            noise = noise * UINT32_C(1664525) + UINT32_C(1013904223);
+            values[value] = (int16_t)((int32_t)(noise >> 20) - 2048);
+        }
+        if (i == 0) {
+            fog_resampler_start(self, values, axes);
+        } else {
+            fog_resampler_time(self, FOG_SENSOR_TICKS / 15, 1);
+            fog_resampler_push(self, values, 1);
+        }
+        while (fog_resampler_pull(self, values, 1)) {
+            sum = fog_sensor_sum(sum, values, FOG_SENSOR_AXES);
+        }
+    }
+    return (sum ^ self->due ^ self->stride) == FOG_RESAMPLER_CHECKSUM;
+}

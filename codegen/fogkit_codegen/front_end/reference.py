@@ -1,0 +1,101 @@
+"""What the resampler's C must give, bit for bit."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from fogkit_codegen.front_end.design import TICKS_PER_S, Design
+from fogkit_trainer.arrays import Ints, pieces
+from fogkit_trainer.recordings.orientation import AxisMap
+
+_TICKS_PER_US = TICKS_PER_S // 1_000_000
+PRIOR_SAMPLES, _MEMORY_SAMPLES = 16, 1 << 15
+_MEMORY_TICKS, _STEER_TICKS, _ASTRAY_TICKS = 1 << 28, 50_000 * _TICKS_PER_US, 1 << 25
+
+
+def _int32(value: int) -> int:
+    return (value + 2**31) % 2**32 - 2**31
+
+
+def _towards_zero(value: int, divisor: int) -> int:
+    return -(-value // divisor) if value < 0 else value // divisor
+
+
+class Clock:
+    """Where one stream's outputs fall among the sensor's samples, in 65,536ths of a sample."""
+
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        self.stride = self._nominal = self._stride_at(design.sensor_ticks)
+        self.span, self.spanned = PRIOR_SAMPLES * design.sensor_ticks, PRIOR_SAMPLES
+        self.due = self._ahead = self._unsteered = self._next = 0
+        self.places: list[int] = []
+        """Of the outputs so far, from the stream's first sample."""
+
+    def _stride_at(self, period: int) -> int:
+        return (self._design.output_ticks << 12) // period << 4
+
+    def time(self, elapsed_us: int, count: int) -> None:
+        ticks = elapsed_us * _TICKS_PER_US
+        self.span, self.spanned = self.span + ticks, self.spanned + count
+        self.due, self._ahead = _int32(self.due - ticks), self._ahead - (count << 16)
+        self._unsteered += ticks
+        if self._unsteered >= _STEER_TICKS or self.spanned >= _MEMORY_SAMPLES:
+            self._steer()
+
+    def _steer(self) -> None:
+        nominal, self._unsteered = self._design.sensor_ticks, 0
+        period = min(max(self.span // self.spanned, nominal // 2), 2 * nominal)
+        if self.span >= _MEMORY_TICKS or self.spanned >= _MEMORY_SAMPLES:
+            self.span, self.spanned = self.span // 2, self.spanned - self.spanned // 2
+        if not -_ASTRAY_TICKS <= self.due < _ASTRAY_TICKS:
+            self.due = self._ahead = 0
+        error = _int32((_towards_zero(32 * self.due, period) << 11) - self._ahead)
+        stride = self._stride_at(period) + _towards_zero(error, self._design.rate_hz)
+        self.stride = min(max(stride, self._nominal // 2), 2 * self._nominal)
+
+    def give(self, samples: int) -> None:
+        """Places every output that the stream's first `samples` are enough for."""
+        half_phase = 1 << 15 - self._design.phase_bits
+        new = range(self._next, (samples - 1 << 16) + half_phase, self.stride)
+        self.places += new
+        self._next += len(new) * self.stride
+        self._ahead += len(new) * self.stride
+        self.due = _int32(self.due + len(new) * self._design.output_ticks)
+
+
+def outputs(design: Design, counts: Ints, places: list[int], axes: AxisMap) -> Ints:
+    """The samples at those places in one stream, a row each."""
+    bits, length, first = design.phase_bits, design.length, design.sensor.accelerometer_at
+    phases = (np.array(places, np.int64) + (1 << 15 - bits) >> 16 - bits) + (1 << bits) - 1
+    padded = np.concatenate([np.repeat(counts[:1], length - 2, axis=0), counts, counts[-1:]])
+    found = np.empty((len(places), design.axes), np.int16)
+    for triple, taps in enumerate(design.taps):
+        columns = [(first + 3 * triple) % 6 + abs(axis) - 1 for axis in axes]
+        windows = sliding_window_view(padded[:, columns], length, axis=0)
+        for part in pieces(0, len(places)):
+            pairs, rows = np.divmod(phases[part], 2 << bits)
+            sums = np.einsum("oat,ot->oa", windows[2 * pairs], taps.rows[rows]) * np.sign(axes)
+            rounded = sums + (1 << taps.shift - 1) >> taps.shift
+            found[part, 3 * triple : 3 * triple + 3] = rounded.clip(-32768, 32767)
+    return found
+
+
+def self_test_checksum(design: Design) -> int:
+    """What `fog_resampler_self_test` must arrive at."""
+    noise, values = 1, []
+    for _ in range(4 * design.history * design.sensor.values):
+        noise = (noise * 1664525 + 1013904223) % 2**32
+        values.append((noise >> 20) - 2048)
+    counts, clock = np.reshape(values, (-1, design.sensor.values)), Clock(design)
+    for index in range(len(counts)):
+        if index:
+            clock.time(design.sensor_ticks // 15, 1)
+        clock.give(index + 1)
+    tables = np.stack([taps.rows for taps in design.taps], axis=1)
+    total = 0
+    for value in [
+        *tables.ravel().tolist(),
+        *outputs(design, counts, clock.places, (2, -3, 1)).ravel().tolist(),
+    ]:
+        total = (total * 31 + value % 2**16) % 2**32
+    return (total ^ clock.due ^ clock.stride) % 2**32

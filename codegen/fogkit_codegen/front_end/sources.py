@@ -1,0 +1,46 @@
+"""The front end as two C files."""
+
+from importlib.resources import files
+
+from fogkit_codegen.front_end.design import Design, design
+from fogkit_codegen.front_end.reference import self_test_checksum
+from fogkit_codegen.front_end.sensor import Sensor
+from fogkit_codegen.generate import DEFAULT_PREFIX, render, with_prefix
+from fogkit_trainer.model.file import Model
+from fogkit_trainer.recordings.orientation import axes_text
+
+
+def sensor_file_names(prefix: str) -> tuple[str, str]:
+    """The header's and the source's."""
+    return f"{prefix}_sensor.h", f"{prefix}_sensor.c"
+
+
+def _rendered(designed: Design, model_hash: str | None, prefix: str) -> dict[str, str]:
+    parts = ["resampler", "cue", *(["chain"] if model_hash else [])]
+    values = {
+        "design": designed,
+        "sensor": designed.sensor,
+        "axes": axes_text(designed.sensor.axes),
+        "checksum": self_test_checksum(designed),
+        "hash": model_hash,
+    }
+    found = {}
+    for name, kind in zip(sensor_file_names(prefix), "hc", strict=True):
+        code = [files(__package__).joinpath("c", f"{part}.{kind}").read_text("utf-8") for part in parts]
+        text = render(f"front_end/sensor.{kind}", values | {"code": "\n".join(code).strip()})
+        found[name] = with_prefix(text, prefix)
+    return found
+
+
+def front_end_files(designed: Design) -> dict[str, str]:
+    """The resampler and the cue's timing, for a firmware that puts its own work between them and a model."""
+    return _rendered(designed, None, DEFAULT_PREFIX)
+
+
+def design_for(model: Model, sensor: Sensor) -> Design:
+    return design(sensor, model.detector.rate_hz, model.detector.axes)
+
+
+def chain_files(model: Model, sensor: Sensor, prefix: str = DEFAULT_PREFIX) -> dict[str, str]:
+    """The same, with the functions that join them around the model's C."""
+    return _rendered(design_for(model, sensor), model.hash, prefix)
