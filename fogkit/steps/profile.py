@@ -5,12 +5,16 @@ from typing import Any
 
 from fogkit.options import PathLike, Recordings
 from fogkit.steps.inputs import load_model, read_segments
+from fogkit_codegen.front_end.sensor import make_sensor, split_flags
 from fogkit_hostsim import profiling
 from fogkit_trainer.reading.options import make_reading
 
 
 def run(
-    model: PathLike, recordings: Recordings, target: str, reading: Mapping[str, Any]
+    model: PathLike, recordings: Recordings, target: str, options: Mapping[str, Any]
 ) -> profiling.ChipProfile:
     loaded = load_model(model)
-    return profiling.profile_any(loaded, read_segments(loaded, recordings, make_reading(**reading)), target)
+    flags, reading = split_flags(options)
+    sensor = make_sensor(loaded.detector.axes, **flags)
+    segments = read_segments(loaded, recordings, make_reading(**reading))
+    return profiling.profile_any(loaded, segments, target, sensor)

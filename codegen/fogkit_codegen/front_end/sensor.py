@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +34,12 @@ class Sensor:
     @property
     def accelerometer_at(self) -> int:
         return 3 if self.gyroscope_first else 0
+
+
+def split_flags(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those of `make_sensor`, and the others."""
+    own = {name: value for name, value in given.items() if name in (make_sensor.__kwdefaults__ or ())}
+    return own, {name: value for name, value in given.items() if name not in own}
 
 
 def _within(flag: str, value: Any, low: float, high: float, meaning: str) -> float:

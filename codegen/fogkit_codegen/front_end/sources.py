@@ -1,11 +1,13 @@
 """The front end as two C files."""
 
 from importlib.resources import files
+from pathlib import Path
 
 from fogkit_codegen.front_end.design import Design, design
 from fogkit_codegen.front_end.reference import self_test_checksum
 from fogkit_codegen.front_end.sensor import Sensor
 from fogkit_codegen.generate import DEFAULT_PREFIX, render, with_prefix
+from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.model.file import Model
 from fogkit_trainer.recordings.orientation import axes_text
 
@@ -35,6 +37,17 @@ def _rendered(designed: Design, model_hash: str | None, prefix: str) -> dict[str
 def front_end_files(designed: Design) -> dict[str, str]:
     """The resampler and the cue's timing, for a firmware that puts its own work between them and a model."""
     return _rendered(designed, None, DEFAULT_PREFIX)
+
+
+def read_chain_files(folder: Path, prefix: str) -> dict[str, str]:
+    """As they were exported earlier, and are now."""
+    try:
+        return {name: (folder / name).read_text("utf-8", "replace") for name in sensor_file_names(prefix)}
+    except OSError as error:
+        raise FogkitError(
+            f"Cannot read {error.filename}: {error.strerror}. Export with the sensor's flags, or verify "
+            "without them."
+        ) from None
 
 
 def design_for(model: Model, sensor: Sensor) -> Design:

@@ -44,6 +44,7 @@ def _column(result: ChipProfile) -> dict[str, str]:
     }
     return {
         "Emulated core": result.target,
+        **({"Measured": "from raw counts to the beat"} if result.whole_chain else {}),
         "Compiler": result.compiler,
         "Mismatches": _mismatches(result),
         "Self-test": "passed" if result.self_test else "FAILED",
@@ -53,7 +54,7 @@ def _column(result: ChipProfile) -> dict[str, str]:
         **{f"  share of {stage}": f"{share:.1%}" for stage, share in result.stage_shares.items()},
         "Flash, bytes": f"{result.flash_bytes:,}",
         "RAM, bytes": f"{result.ram_bytes:,} ({result.stack_bytes:,} of them stack)",
-        "  and to gather a step": f"{result.step_buffer_bytes:,}",
+        **_counts({"  and to gather a step": result.step_buffer_bytes or None}),
         f"{unit}, most found on any input": f"{hardest:,}",
         "  on": result.hardest_input,
         "Mismatches on the hardest inputs": _mismatches(result.hardest),

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 
 def verification(result: Verification) -> str:
-    return f"C against Python and scikit-learn ({result.compiler}): {tables.agreement(result)}"
+    what = "C, from raw counts to the beat," if result.whole_chain else "C"
+    return f"{what} against Python and scikit-learn ({result.compiler}): {tables.agreement(result)}"
 
 
 def backend(result: BackendVerification) -> str:
