@@ -12,6 +12,7 @@ from fogkit_trainer.evaluation.episodes import CueScores
 from fogkit_trainer.evaluation.folds import Fold, inner_folds
 from fogkit_trainer.evaluation.judging import Judged
 from fogkit_trainer.evaluation.scope import Scope, best_point, most_time_cued
+from fogkit_trainer.model.detector import Detector
 from fogkit_trainer.model.forest import FREEZE
 from fogkit_trainer.training.budget import forest_shape
 from fogkit_trainer.training.dataset import Dataset
@@ -41,15 +42,17 @@ def calibrate(dataset: Dataset, rows: Ints) -> Options:
     if options.threshold is None and FREEZE not in dataset.labels[rows]:
         return replace(options, threshold=_threshold_without_freezes(dataset, rows, limit))
     if limit is not None:
-        return replace(options, threshold=_threshold_for(limit, _judged_within(dataset, rows)))
+        return replace(
+            options, threshold=_threshold_for(limit, Judged.by(dataset, _judges_within(dataset, rows)))
+        )
     return options
 
 
-def _judged_within(dataset: Dataset, rows: Ints) -> Judged:
+def _judges_within(dataset: Dataset, rows: Ints) -> list[tuple[Detector, Ints]]:
     """With no freeze, even in a clip, the scores are the cohort's, and all of this time is new to them."""
     learns = FREEZE in dataset.labels[rows] or (dataset.clips and dataset.clips.freezes)
     folds = inner_folds(dataset, rows) if learns else [Fold(rows, rows)]
-    return Judged.by(dataset, [(fit(dataset, fold.train, dataset.options), fold.test) for fold in folds])
+    return [(fit(dataset, fold.train, dataset.options), fold.test) for fold in folds]
 
 
 def _threshold_without_freezes(dataset: Dataset, rows: Ints, limit: float | None) -> float:
@@ -58,7 +61,7 @@ def _threshold_without_freezes(dataset: Dataset, rows: Ints, limit: float | None
     The second forest has learnt from these few minutes and would hide how readily the model alarms, so they
     are judged without it.
     """
-    judges = _judged_within(dataset, rows).judges
+    judges = _judges_within(dataset, rows)
     judged = Judged.by(dataset, [(replace(one, second_forest=None), own) for one, own in judges])
     most = _MOST_WITHOUT_FREEZES if limit is None else limit
     least = _threshold_for(most, judged)

@@ -39,7 +39,7 @@ class Judged:
             for part in dataset.stretches(rows):
                 places = np.searchsorted(rows, part)
                 moving[part] = detector.moving(table[places])
-                armed[part] = detector.armed(table[places], scores[places])
+                armed[part] = detector.armed(table[places], scores[places], moving[part])
         return cls(dataset, tuple(judges), probabilities, moving, armed, sensitivity)
 
     @cached_property

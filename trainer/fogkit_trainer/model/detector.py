@@ -1,6 +1,7 @@
 """Everything that the chip computes, and the Python reference for it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -70,16 +71,16 @@ class Detector:
     def second_trees(self) -> tuple[Node, ...]:
         return self.second_forest.trees if self.second_forest else ()
 
-    @property
+    @cached_property
     def channels(self) -> tuple[str, ...]:
         return channels_of(self.features)
 
-    @property
+    @cached_property
     def axes(self) -> int:
         """Values per input sample: 6 only if a feature needs the gyroscope."""
         return 6 if any(channel.startswith("gyr") for channel in self.channels) else 3
 
-    @property
+    @cached_property
     def longest_window(self) -> int:
         return max(feature.window for feature in self.features)
 
@@ -112,9 +113,9 @@ class Detector:
         """Where the gate finds that the wearer has moved, over one gap-free run."""
         return self.policy.gate.armed(table) if self.policy.gate else np.ones(len(table), bool)
 
-    def armed(self, table: Array, scores: Ints) -> Mask:
-        """Where a cue may start, over one gap-free run."""
-        armed = self.moving(table)
+    def armed(self, table: Array, scores: Ints, moving: Mask | None = None) -> Mask:
+        """Where a cue may start, over one gap-free run. `moving` spares that work, if it is done."""
+        armed = self.moving(table) if moving is None else moving.copy()
         if self.policy.upper_gate:
             armed &= self.policy.upper_gate.armed(table)
         if self.second_forest:
