@@ -7,7 +7,7 @@ from fogkit_trainer.evaluation.trials import Trial
 from fogkit_trainer.model.file import Provenance
 from fogkit_trainer.reading.names import unpadded
 from fogkit_trainer.reading.reader import _VISIT
-from fogkit_trainer.training.provenance import _visit_of
+from fogkit_trainer.training.provenance import visit_of
 
 
 def visit_in(name: str) -> str | None:
@@ -18,7 +18,7 @@ def days_of(trials: Sequence[Trial], provenance: Provenance) -> Literal["one", "
     """Of the first trial's recordings, with those that its models learnt from, by their names and clocks."""
     first = trials[0]
     learnt = [trial for trial in trials if trial.by_folds and not first.by_folds]
-    days = [_visit_of(one) for trial in (first, *learnt) for one in trial.dataset.recordings]
+    days = [visit_of(one) for trial in (first, *learnt) for one in trial.dataset.recordings]
     if not first.by_folds:
         days += [visit_in(one.name) for one in provenance.inputs]
     # A visit's name cannot be set against a date.

@@ -50,11 +50,11 @@ def provenance_of(dataset: Dataset, options: Options, method: int) -> Provenance
         patient=next((one.patient for one in recordings + clips if one.patient), ""),
         cadence_spm=cadence_spm(walks),
         gait=gait_of(walks),
-        visits=len(set(map(_visit_of, recordings))),
+        visits=len(set(map(visit_of, recordings))),
     )
 
 
-def _visit_of(recording: Recording) -> object:
+def visit_of(recording: Recording) -> object:
     """Equal for recordings that are known to be of one day."""
     if recording.visit:
         return recording.visit
