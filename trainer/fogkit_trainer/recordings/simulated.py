@@ -5,8 +5,8 @@ about patients.
 """
 
 import hashlib
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -50,9 +50,38 @@ def bouts(rng: np.random.Generator, duration_s: float) -> Iterator[Bout]:
             yield bout
 
 
-def simulate(seed: int, duration_s: float = 300) -> Recording:
+def confusing_bouts(rng: np.random.Generator, duration_s: float) -> Iterator[Bout]:
+    """As in a real patient, some freezes look like a stop or a turn, and a hesitation like a freeze."""
+    rota = ["stop", "turn", "turn", "hesitation", "gradual", "gradual", "abrupt", "abrupt", "faint", "brief"]
+    endings: list[str] = []
+    while duration_s > 0:
+        endings = endings or list(rng.permutation(rota))
+        pace, size, tremor = rng.normal(0.9, 0.08), rng.uniform(0.55, 1.15), rng.uniform(70, 300)
+        walk = Bout("walk", rng.uniform(14, 34), (pace, pace), (size, size))
+        turn = Bout("turn", rng.uniform(2, 5), (pace, 1.4 * pace), (0.7 * size, 0.35 * size), sway_mg=220)
+        shorten = Bout("shorten", rng.uniform(1.5, 4), (pace, 1.7 * pace), (size, 0.15), (0, 0.7 * tremor))
+        freeze = Bout("freeze", rng.uniform(3, 10), (1.5, 1.5), (0.1, 0.05), (tremor, 0.6 * tremor))
+        ending = {
+            "stop": [Bout("stop", rng.uniform(4, 12))],
+            "turn": [turn],
+            "hesitation": [shorten, replace(freeze, activity="hesitate", duration_s=rng.uniform(0.5, 2))],
+            "gradual": [shorten, freeze],
+            "abrupt": [freeze],
+            "faint": [replace(freeze, stride_size=(0, 0), tremor_mg=(0, rng.uniform(0, 40)))],
+            "brief": [
+                replace(turn, activity="freeze", duration_s=rng.uniform(1, 2), tremor_mg=(tremor / 3, 0))
+            ],
+        }[endings.pop()]
+        for bout in (walk, *ending):
+            duration_s -= bout.duration_s
+            yield bout
+
+
+def simulate(
+    seed: int, duration_s: float = 300, day: Callable[[np.random.Generator, float], Iterator[Bout]] = bouts
+) -> Recording:
     rng = np.random.default_rng(seed)
-    plan = list(bouts(rng, duration_s))
+    plan = list(day(rng, duration_s))
     lengths = [round(bout.duration_s * _RATE_HZ) for bout in plan]
     count = sum(lengths)
 
