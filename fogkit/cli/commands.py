@@ -107,9 +107,9 @@ _DEVICE = click.Group(
 )
 # The first command of each task gives its example.
 _TASKS: dict[str, list[click.Command]] = {
-    "Start here": [Command(fogkit.demo, "demo -o demo/"), _DATA, completion],
+    "Start here": [Command(fogkit.demo, "demo -o demo/", brief=True), _DATA, completion],
     "Make a patient's model": [
-        Command(fogkit.build, "build visit1.csv visit2.csv -o out/"),
+        Command(fogkit.build, "build visit1.csv visit2.csv -o out/", brief=True),
         Command(fogkit.inspect, "inspect visit1.csv --plot visit1.png"),
         Command(fogkit.sync, "sync visit1.csv visit1.mp4"),
         Command(fogkit.annotate, "annotate visit1.csv --video visit1.mp4", _serve),

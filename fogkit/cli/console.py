@@ -3,21 +3,21 @@
 import logging
 import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
+
+
+def _line_of(record: logging.LogRecord) -> str:
+    return f"Warning: {record.getMessage()}" if record.levelno >= logging.WARNING else record.getMessage()
 
 
 class _Lines(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # Work is not given up because its progress cannot be shown.
         with suppress(OSError):
-            self.write(
-                f"Warning: {record.getMessage()}"
-                if record.levelno >= logging.WARNING
-                else record.getMessage()
-            )
+            self.write(_line_of(record))
 
     def write(self, line: str) -> None:
         click.echo(line, err=True)
@@ -63,15 +63,72 @@ class _Bars(_Lines):
         super().close()
 
 
+class _Steps(_Bars):
+    """What is being done is the title of the first bar, and leaves no line behind."""
+
+    def write(self, line: str) -> None:
+        if self._tasks:
+            self._bars.update(next(iter(self._tasks.values())), description=f"{line:50.50}")
+
+
+class _OneLine(logging.Handler):
+    """The stages of the outermost work, on a line that grows."""
+
+    _work: Any = None
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if not (work := getattr(record, "progress", None)) or self._work not in (None, work):
+            return
+        with suppress(OSError):
+            if work.ended:
+                click.echo(err=True)
+            else:
+                click.echo(f"{',' if self._work else f'{work.title}:'} {work.detail}", nl=False, err=True)
+        self._work = work
+
+
+class _Kept(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self.lines: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.lines.append(_line_of(record))
+
+
+@contextmanager
+def _logging_to(handler: logging.Handler, level: int) -> Iterator[None]:
+    log = logging.getLogger("fogkit")
+    log.setLevel(level)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        handler.close()
+
+
 @contextmanager
 def showing_progress(quiet: bool) -> Iterator[None]:
-    log, bars = logging.getLogger("fogkit"), sys.stderr.isatty() and not quiet
-    with closing(_Bars() if bars else _Lines()) as handler:
-        if quiet:
-            handler.addFilter(lambda record: record.levelno >= logging.WARNING or hasattr(record, "prompt"))
-        log.setLevel(logging.DEBUG if bars else logging.INFO)
-        log.addHandler(handler)
-        try:
-            yield
-        finally:
-            log.removeHandler(handler)
+    bars = sys.stderr.isatty() and not quiet
+    handler = _Bars() if bars else _Lines()
+    if quiet:
+        handler.addFilter(lambda record: record.levelno >= logging.WARNING or hasattr(record, "prompt"))
+    with _logging_to(handler, logging.DEBUG if bars else logging.INFO):
+        yield
+
+
+@contextmanager
+def keeping_warnings(quiet: bool) -> Iterator[list[str]]:
+    """Progress takes one line at most. Warnings are for the caller to print, unless the work fails."""
+    kept = _Kept()
+    handler = logging.NullHandler() if quiet else _Steps() if sys.stderr.isatty() else _OneLine()
+    handler.addFilter(lambda record: record.levelno < logging.WARNING)
+    try:
+        with _logging_to(kept, logging.DEBUG), _logging_to(handler, logging.DEBUG):
+            yield kept.lines
+    except BaseException:
+        with suppress(OSError):
+            for line in kept.lines:
+                click.echo(line, err=True)
+        raise

@@ -3,13 +3,15 @@
 import logging
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from fogkit.options import PathLike, Recordings
+from fogkit.reporting.key_figures import KeyFigure, cautions_of, key_figures
 from fogkit.reporting.page import render_page
+from fogkit.reporting.review import Review
 from fogkit.reporting.seal import sealed
 from fogkit.reporting.summary import ModelSummary, summarise
 from fogkit.steps.inputs import read_for_training
@@ -32,12 +34,33 @@ log = logging.getLogger("fogkit")
 
 
 @dataclass(frozen=True)
+class Gist:
+    """What the report's first screen says, for the terminal."""
+
+    verdict: str
+    worth_a_trial: bool
+    figures: tuple[KeyFigure, ...]
+    other_cautions: tuple[str, ...]
+    """Those that are beside none of the figures."""
+    target: str
+    """The core that the model was planned for."""
+
+    @classmethod
+    def of(cls, review: Review, target: str) -> "Gist":
+        figures = tuple(key_figures(trial := review.trials[0]))
+        beside = {caution for figure in figures for caution in figure.cautions}
+        others = tuple(one.finding for one in cautions_of(trial) if one.finding not in beside)
+        return cls(review.answer.line, review.answer.worth_a_trial, figures, others, target)
+
+
+@dataclass(frozen=True)
 class Build:
     model: ModelSummary
     evaluation: Evaluation | FalseCues
     verification: Verification
     profiles: dict[str, Profile]
     files: tuple[str, ...]
+    gist: Gist = field(repr=False, metadata={"in_json": False})
 
 
 def run(
@@ -61,13 +84,13 @@ def build(
         folder / "report.html",
     ]
     check_writable(paths)
-    with Progress("Building", 5, "stages", every_s=math.inf) as progress:
+    with Progress("Building", 5, "stages", every_s=math.inf, detail="reading") as progress:
         dataset = recipe.dataset(*read())
-        progress.advance()
+        progress.advance(detail="training")
         model, dataset = train_checked(dataset)
-        progress.advance()
+        progress.advance(detail="evaluating")
         trial = by_folds(dataset)
-        progress.advance()
+        progress.advance(detail="checking the C")
 
         sources = generate(model, prefix)
         review = check_on_chips(model, sources, [trial], list(filter(None, [unlike(dataset)])))
@@ -76,10 +99,14 @@ def build(
             if recipe.options.has_budget:
                 raise over_budget(spent, recipe.options)
             log.warning("%s", over_budget(spent, recipe.options))
-        progress.advance()
+        progress.advance(detail="reporting")
         page = render_page(review, patient)
     write_all(dict(zip(paths, [to_text(model), *map(sealed, sources.files.values()), page], strict=True)))
-    files = tuple(map(str, paths))
     return Build(
-        summarise(model, trial.result.alert), trial.result, review.verification, review.profiles, files
+        summarise(model, trial.result.alert),
+        trial.result,
+        review.verification,
+        review.profiles,
+        tuple(map(str, paths)),
+        Gist.of(review, recipe.options.target),
     )

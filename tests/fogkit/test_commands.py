@@ -40,7 +40,13 @@ def test_the_demo_needs_no_network_and_no_extra_and_says_simulated_wherever_it_s
     result = subprocess.run([sys.executable, "-c", DEMO, tmp_path], capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert result.stdout.startswith("Simulated patient")
-    assert "fold 1 of 2" in result.stderr
+    assert "training, evaluating" in result.stderr and (result.stdout + result.stderr).count("\n") <= 30
+    assert result.stdout.splitlines()[-1] == f"  fogkit simulate {tmp_path / 'model.json'}"
+    caught, freezes = map(int, re.search(r"caught (\d+) of (\d+) freezes", result.stdout).groups())
+    assert (
+        0.6 < caught / freezes < 0.9
+        and 5 < int(re.search(r"False cues an hour +(\d+)", result.stdout)[1]) < 40
+    )
     for name in ("model.json", "report.html", "c/fog_model.h"):
         assert "simulated" in (tmp_path / name).read_text().lower()
     assert "simulated patient" in cli("predict", tmp_path / "model.json", walks[0]).stderr

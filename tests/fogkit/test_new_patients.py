@@ -1,5 +1,6 @@
 """Cohort models, patients with no freeze, and models that are of no use, through the commands."""
 
+import html
 import json
 import re
 import shutil
@@ -38,7 +39,7 @@ def calm(tmp_path_factory):
 
 
 def headline(page):
-    return re.search(r'<p class="headline">(.*)</p>', page.read_text("utf-8"))[1]
+    return html.unescape(re.search(r'<p class="headline">(.*)</p>', page.read_text("utf-8"))[1])
 
 
 def test_cohort_model_names_who_was_left_out_and_replaces_only_its_own_file(cli, lab, cohort, tmp_path):
@@ -71,7 +72,7 @@ def test_a_patient_with_no_freeze_gets_an_ordinary_model_of_unknown_sensitivity(
     cli, cohort, calm, walks, tmp_path
 ):
     built = cli("build", calm, "--cohort", cohort, "-o", tmp_path)
-    assert built.stdout.startswith(UNKNOWN) and built.stdout.count(UNKNOWN) == 1
+    assert built.stdout.startswith(f"Not yet. {UNKNOWN}") and built.stdout.count(UNKNOWN) == 1
     assert "False cues an hour" in built.stdout and "caught" not in built.stdout
     assert "0 mismatches" in built.stdout and "Warning" not in built.stderr
     assert UNKNOWN in headline(tmp_path / "report.html")
@@ -131,14 +132,15 @@ def test_a_model_of_no_use_is_called_so_in_the_first_line(cli, threshold, alert,
     walk, page = write_daphnet(tmp_path / "noise.txt", noise), tmp_path / "again.html"
     options = ("--features", "acc_forward.std", "--threshold", threshold, *TREES)
     first = cli("build", walk, "-o", tmp_path, *options).stdout.splitlines()[0]
-    assert first.startswith(alert) and "record" in first.lower()
-    assert headline(tmp_path / "report.html").startswith(f"Not yet. {alert}")
+    assert first.startswith(f"Not yet. {alert}") and "record" in first.lower()
+    assert headline(tmp_path / "report.html") == first
     for command in (
         ("train", walk, "-o", tmp_path / "model.json", *options),
         ("evaluate", walk, *options),
         ("report", tmp_path / "model.json", walk, "-o", page),
     ):
-        assert first in cli(*command).stdout.splitlines()[0]
+        own = cli(*command).stdout.splitlines()[0]
+        assert alert in own and own in first
 
 
 def test_freeze_free_wear_needs_no_annotation_and_is_learnt_from_but_not_scored(cli, walks, calm, tmp_path):

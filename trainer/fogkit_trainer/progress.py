@@ -20,28 +20,29 @@ class Progress:
     every_s: float = 5
     done: int = 0
     ended: bool = False
+    detail: str = ""
+    """What was said with the latest step."""
     _told_s: float = field(default_factory=time.monotonic)
 
     def __enter__(self) -> Self:
-        self._tell(logging.DEBUG, "")
+        self._tell(logging.DEBUG)
         return self
 
     def __exit__(self, *_: object) -> None:
         self.ended = True
-        self._tell(logging.DEBUG, "")
+        self._tell(logging.DEBUG)
 
     def advance(self, amount: int = 1, detail: str = "") -> None:
-        self.done, now_s = min(self.done + amount, self.total), time.monotonic()
+        self.done, self.detail, now_s = min(self.done + amount, self.total), detail, time.monotonic()
         due = now_s - self._told_s >= self.every_s
         if due:
             self._told_s = now_s
-        self._tell(logging.INFO if due else logging.DEBUG, detail)
+        self._tell(logging.INFO if due else logging.DEBUG)
 
-    def _tell(self, level: int, detail: str) -> None:
+    def _tell(self, level: int) -> None:
         amount = f"{self.done:,} of {self.total:,} {self.unit}".rstrip()
-        log.log(
-            level, "%s: %s%s", self.title, amount, f" ({detail})" if detail else "", extra={"progress": self}
-        )
+        detail = f" ({self.detail})" if self.detail else ""
+        log.log(level, "%s: %s%s", self.title, amount, detail, extra={"progress": self})
 
 
 @contextmanager

@@ -15,12 +15,21 @@ if TYPE_CHECKING:
     from fogkit_trainer.evaluation.rivals import Comparison
 
 
-def model(result: ModelSummary) -> str:
+def model(result: ModelSummary, *, every_name: bool = False) -> str:
     size = f"{result.trees} trees, {result.nodes:,} nodes, {result.axes} input axes"
-    names = textwrap.wrap(", ".join(result.features), 108, initial_indent="  ", subsequent_indent="  ")
+    listed = ", ".join(result.features) if every_name else _features(result.features)
+    names = textwrap.wrap(listed, 108, initial_indent="  ", subsequent_indent="  ")
     title = f"Model {result.hash}" + (f" for patient {result.patient}" if result.patient else "")
     said = paragraphs(result.cadence_in_words(), *filter(None, [result.caution]))
     return "\n".join([*_alert(result), f"{title}: {size}. Features:", *names, *said, *clip_counts(result)])
+
+
+def _features(names: tuple[str, ...]) -> str:
+    """Each is named once, if all come in the same forms."""
+    plain = [name for name in names if ":" not in name]
+    if list(names) != [name + ending for name in plain for ending in ("", ":smoothed", ":relative")]:
+        return ", ".join(names)
+    return f"{', '.join(plain)}; and each of these with :smoothed and with :relative"
 
 
 def clip_counts(result: ModelSummary | Evaluation | FalseCues | Sweep) -> list[str]:
@@ -58,12 +67,12 @@ def evaluation(result: Evaluation) -> str:
     parts = [
         _alert(result),
         [tables.evaluation_title(result), *aligned(tables.evaluation_rows(result)), tables.CHANCE],
+        [f"Caution: {caution}" for caution in result.cautions],
         [tables.lead_time(result), tables.severity(result)],
         aligned(tables.class_rows(result)),
         [*aligned(tables.trade_off_rows(result)), tables.TRADE_OFF_NOTE],
         clip_counts(result),
-        [f"Caution: {caution}" for caution in result.cautions]
-        + ([tables.SIMULATED] if result.simulated else []),
+        [tables.SIMULATED] if result.simulated else [],
     ]
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
