@@ -1,4 +1,4 @@
-"""People read the field's terms. Only the glossary spells the released keys that are not such terms."""
+"""People read the field's terms. Released keys that are not such terms appear only as code."""
 
 import re
 from pathlib import Path
@@ -12,9 +12,10 @@ OURS = re.compile(
 
 
 def test_the_manual_has_no_word_of_our_own():
-    pages = {ROOT / "README.md", *ROOT.glob("docs/**/*.md")} - {ROOT / "docs/reference/glossary.md"}
+    pages = {page: page.read_text("utf-8") for page in (ROOT / "README.md", *ROOT.glob("docs/**/*.md"))}
     assert len(pages) > 1
-    assert {page.name: found for page in pages if (found := OURS.findall(page.read_text("utf-8")))} == {}
+    prose = {page.name: re.sub(r"`\w+`", "", text) for page, text in pages.items()}
+    assert {name: found for name, text in prose.items() if (found := OURS.findall(text))} == {}
 
 
 def test_a_build_says_no_word_of_our_own(cli, walks, tmp_path):
