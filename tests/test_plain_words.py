@@ -19,7 +19,8 @@ def test_the_manual_has_no_word_of_our_own():
 
 
 def test_a_build_says_no_word_of_our_own(cli, walks, tmp_path):
-    said = cli("build", walks[0], "-o", tmp_path, "--trees", 4, "--without", "vigilance,augmentation").output
+    options = ("--trees", 4, "--without", "vigilance,augmentation", "--details")
+    said = cli("build", walks[0], "-o", tmp_path, *options).output
     page = (tmp_path / "report.html").read_text("utf-8")
     visible = re.sub(r"<(script|style)\b.*?</\1>|<[^>]*>", " ", page, flags=re.DOTALL)
     assert "Overall score" in said and "after-freeze" in visible
