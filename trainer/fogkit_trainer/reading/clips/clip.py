@@ -12,7 +12,6 @@ from fogkit_trainer.arrays import Floats, Ints, Mask
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.reading.sources import Source
 from fogkit_trainer.reading.tables import device
-from fogkit_trainer.reading.tables.parsing import parse
 from fogkit_trainer.reading.tables.table import open_table
 from fogkit_trainer.recordings.recording import Episode, runs
 from fogkit_trainer.recordings.segments import COUNTS_PER_UNIT
@@ -158,6 +157,9 @@ def read_clip(source: Source) -> StoredClip:
     if not (version and title and set(wanted) <= set(names[: table.width])):
         raise FogkitError(f"{source.name}: the first three lines of this clip were changed. {_REMEDY}")
     places = [names.index(name) for name in wanted]
+    # Arrow is slow to load, and a download mostly writes clips without reading any.
+    from fogkit_trainer.reading.tables.parsing import parse
+
     columns = parse(table, None, places, ()).columns
     values = np.column_stack([columns[place] for place in places])
     if len(values) != int(title["count"]):

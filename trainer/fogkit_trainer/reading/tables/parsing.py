@@ -65,6 +65,16 @@ def code_of(cell: str, words: dict[str, int], name: str) -> int:
     return words.setdefault("" if word in cells.EMPTY and word not in ("none", "-") else word, len(words))
 
 
+def _as_numpy(values: Any, dtype: type[np.generic]) -> Any:
+    """NaN for a null. Arrow's `to_numpy` would load pandas, which takes longer than reading most files."""
+    valid, data = values.buffers()
+    rows = slice(values.offset, values.offset + len(values))
+    numbers = np.frombuffer(data or b"", dtype, rows.stop)[rows]
+    if not values.null_count:
+        return numbers
+    return np.where(np.unpackbits(np.frombuffer(valid, np.uint8), bitorder="little")[rows], numbers, np.nan)
+
+
 class _Parser:
     def __init__(
         self, table: Table, time: int | None, numbers: Collection[int], labels: Collection[int]
@@ -153,8 +163,10 @@ class _Parser:
         if column in self._labels:
             coded = values.combine_chunks().dictionary_encode()
             codes = np.array([self._word(word.strip(" \t\xa0'\"")) for word in coded.dictionary.to_pylist()])
-            return codes[coded.indices.to_numpy()].astype(float)
-        return self._stamps.all(values) if self._stamps and column == self._time else values.to_numpy()
+            return codes[_as_numpy(coded.indices, np.int32)].astype(float)
+        if self._stamps and column == self._time:
+            return self._stamps.all(values)
+        return _as_numpy(values.combine_chunks(), np.float64)
 
     def _line_by_line(self, block: str, first_line: int) -> dict[int, Floats]:
         table, rows, times = self._table, [], []
