@@ -1,14 +1,19 @@
-"""One function for each command. Each loads its step when it is called, so that importing fogkit is quick."""
+"""One function for each command, and two for notebooks.
+
+Each loads its step when it is called, so that importing fogkit is quick.
+"""
 
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Literal, Unpack
 
 from fogkit.options import (
     Board,
-    Core,
     Forest,
+    ModelLike,
     PathLike,
+    Paths,
     ReadingOptions,
+    RecordingLike,
     Recordings,
     SensorSettings,
     SimulationOptions,
@@ -20,7 +25,6 @@ if TYPE_CHECKING:
     from fogkit.reporting.comparison.content import ModelComparison
     from fogkit.reporting.diary.content import Diary
     from fogkit.reporting.outcomes.content import Outcomes
-    from fogkit.reporting.summary import ModelSummary
     from fogkit.steps.annotate import Labelling
     from fogkit.steps.build import Build
     from fogkit.steps.cohort import Cohort
@@ -29,13 +33,14 @@ if TYPE_CHECKING:
     from fogkit.steps.export import Export
     from fogkit.steps.firmware import Firmware
     from fogkit.steps.flash import Flashed
+    from fogkit.steps.models import Model
     from fogkit.steps.predict import Prediction
     from fogkit.steps.report import Report
     from fogkit.steps.simulate import Simulation
     from fogkit.steps.study import Study
     from fogkit.steps.sweep import Sweep
     from fogkit.steps.sync import Sync
-    from fogkit_hostsim.profiling import Profile
+    from fogkit_hostsim.profiling import ChipProfile
     from fogkit_hostsim.verification import BackendVerification
     from fogkit_trainer.evaluation.held_out import Evaluation, FalseCues
     from fogkit_trainer.reading.inspection import Inspection
@@ -56,7 +61,7 @@ def inspect(
 
 
 @spelled_out
-def sync(recording: PathLike, video: PathLike, **reading: Unpack[ReadingOptions]) -> "Sync":
+def sync(recording: RecordingLike, video: PathLike, **reading: Unpack[ReadingOptions]) -> "Sync":
     """Find the offset between a recording and its video, from taps or the sensor's tones.
 
     Args:
@@ -72,7 +77,7 @@ def annotate(
     recording: PathLike,
     *,
     video: PathLike | None = None,
-    model: PathLike | None = None,
+    model: ModelLike | None = None,
     browser: bool | None = None,
     port: int = 0,
     **reading: Unpack[ReadingOptions],
@@ -125,8 +130,12 @@ def demo(output: PathLike = "fogkit-demo") -> "Build":
 
 
 @spelled_out
-def train(recordings: Recordings, output: PathLike, **options: Unpack[TrainingOptions]) -> "ModelSummary":
+def train(
+    recordings: Recordings, output: PathLike | None = None, **options: Unpack[TrainingOptions]
+) -> "Model":
     """Fit one patient's model on all of the recordings.
+
+    The result is a `fogkit.Model`, which every function takes in place of a model file.
 
     Args:
         output: The model file to write.
@@ -209,11 +218,11 @@ def cohort_model(
 
 @spelled_out
 def outcomes(
-    paths: Recordings,
+    paths: Paths,
     output: PathLike,
     *,
     design: PathLike | None = None,
-    model: PathLike | None = None,
+    model: ModelLike | None = None,
     jobs: int = -1,
     scheduler: str | None = None,
     **reading: Unpack[ReadingOptions],
@@ -259,7 +268,7 @@ def study(
 
 @spelled_out
 def export(
-    model: PathLike,
+    model: ModelLike,
     output: PathLike,
     *,
     prefix: str = "fog",
@@ -279,7 +288,7 @@ def export(
 
 @spelled_out
 def verify(
-    model: PathLike,
+    model: ModelLike,
     recordings: Recordings,
     *,
     c_dir: PathLike | None = None,
@@ -303,14 +312,18 @@ def verify(
 
 @spelled_out
 def profile(
-    model: PathLike, recordings: Recordings, *, target: Core = "cortex-m4", **reading: Unpack[ReadingOptions]
-) -> "Profile":
+    model: ModelLike,
+    recordings: Recordings,
+    *,
+    target: Literal["cortex-m0", "cortex-m4", "rv32imc"] = "cortex-m4",
+    **reading: Unpack[ReadingOptions],
+) -> "ChipProfile":
     """Measure a model's cost on an emulated chip.
 
     The result's `check()` raises if that chip's outputs differ from Python's.
 
     Args:
-        target: The core to emulate.
+        target: The core to emulate. For rv32imc, as in the ESP32-C3, instructions are counted, but no cycles.
     """
     from fogkit.steps.profile import run
 
@@ -319,28 +332,32 @@ def profile(
 
 @spelled_out
 def predict(
-    model: PathLike,
-    recording: PathLike,
+    model: ModelLike,
+    recording: RecordingLike,
     *,
     cues: PathLike | None = None,
+    scores: PathLike | None = None,
     sensitivity: int = 5,
     **reading: Unpack[ReadingOptions],
 ) -> "Prediction":
     """Run the C over a recording and list its cues.
 
+    The result's `to_frame()` has each window's scores and cue.
+
     Args:
         cues: Write start_s,end_s in this CSV file, on the recording's own clock; or, if its name ends in
             .eaf, a file for ELAN.
+        scores: Write each window's time, scores and cue in this CSV file.
         sensitivity: From 1, which cues least, to 9. The model's own threshold is 5.
     """
     from fogkit.steps.predict import run
 
-    return run(model, recording, cues, sensitivity, reading)
+    return run(model, recording, cues, scores, sensitivity, reading)
 
 
 @spelled_out
 def report(
-    model: PathLike,
+    model: ModelLike,
     recordings: Recordings = (),
     output: PathLike = "report.html",
     *,
@@ -354,7 +371,7 @@ def report(
     Args:
         model: A model file; or, for a diary, a downloaded log, its folder, or a folder of weekly folders.
         recordings: That patient's recordings; or, for a diary, more logs.
-        output: The HTML file to write.
+        output: The HTML file to write. Its name ends in .html.
         cohort: The cohort model or the other patients that the model learnt from, as in training.
         sensitivity: The level to report on, from 1, which cues least, to 9. The model's own threshold is 5.
     """
@@ -365,8 +382,8 @@ def report(
 
 @spelled_out
 def compare(
-    old: PathLike,
-    new: PathLike,
+    old: ModelLike,
+    new: ModelLike,
     recordings: Recordings,
     output: PathLike | None = None,
     *,
@@ -392,8 +409,8 @@ def compare(
 
 @spelled_out
 def explain(
-    model: PathLike,
-    recording: PathLike,
+    model: ModelLike,
+    recording: RecordingLike,
     at_s: float,
     *,
     plot: PathLike | None = None,
@@ -412,7 +429,7 @@ def explain(
 
 @spelled_out
 def firmware(
-    model: PathLike | None = None, *, board: Board, output: PathLike, **settings: Unpack[SensorSettings]
+    model: ModelLike | None = None, *, board: Board, output: PathLike, **settings: Unpack[SensorSettings]
 ) -> "Firmware":
     """Build the sensor's firmware.
 
@@ -427,7 +444,7 @@ def firmware(
 
 @spelled_out
 def flash(
-    model: PathLike | None = None,
+    model: ModelLike | None = None,
     *,
     board: Board,
     port: str | None = None,
@@ -453,9 +470,9 @@ def flash(
 
 @spelled_out
 def simulate(
-    model: PathLike | None = None,
+    model: ModelLike | None = None,
     *,
-    recording: PathLike | None = None,
+    recording: RecordingLike | None = None,
     port: int = 0,
     speed: float = 1,
     **settings: Unpack[SimulationOptions],

@@ -4,11 +4,34 @@
 """
 
 import os
-from collections.abc import Iterable, Sequence
-from typing import Literal, TypedDict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, Protocol, TypedDict
+
+
+class Table(Protocol):
+    """A pandas DataFrame or a NumPy array."""
+
+    @property
+    def shape(self) -> tuple[int, ...]: ...
+
+
+class ReadRecording(Protocol):
+    """A `fogkit.Recording`."""
+
+    _recording: Any
+
+
+class TrainedModel(Protocol):
+    """A `fogkit.Model`, or a fitted `fogkit.FreezeDetector`."""
+
+    def save(self, path: "PathLike") -> None: ...
+
 
 PathLike = str | os.PathLike[str]
-Recordings = PathLike | Iterable[PathLike]
+Paths = PathLike | Iterable[PathLike]
+RecordingLike = PathLike | Table | ReadRecording
+Recordings = RecordingLike | Iterable[RecordingLike] | Mapping[str, Table | ReadRecording]
+ModelLike = PathLike | TrainedModel
 Board = Literal["microbit-v2", "microbit-v1"]
 Core = Literal["cortex-m0", "cortex-m4"]
 Forest = Literal["native", "emlearn", "m2cgen"]
@@ -19,7 +42,7 @@ class ReadingOptions(TypedDict, total=False):
 
     sensor: str | None
     """Which of a file's sensors to use, such as ankle_l."""
-    columns: str | None
+    columns: str | Mapping[str, str | int] | None
     """The columns, as in time=1,forward=-3,vertical=2,lateral=4,label=fog. A minus flips an axis."""
     units: str | None
     """Any of g, mg or m/s2; deg/s or rad/s; s, ms, us or ns; counts, as in 4096/g; 25fps for timecodes."""
@@ -27,7 +50,7 @@ class ReadingOptions(TypedDict, total=False):
     """Samples a second, for a file with no clock."""
     freeze_labels: str | Sequence[str] | None
     """The labels that mean a freeze."""
-    annotations: PathLike | None
+    annotations: PathLike | Table | Sequence[Any] | None
     """An ELAN or BORIS file, or a table of starts and ends; or a folder, with one for each recording."""
     tier: str | Sequence[str] | None
     """The ELAN tiers that hold the freezes. Default: FOG_Trigger and FOG_Type."""
@@ -39,8 +62,8 @@ class ReadingOptions(TypedDict, total=False):
     """Which patient to read from the tDCS FOG set's folder."""
 
 
-class TrainingOptions(ReadingOptions, total=False):
-    """Training"""
+class WindowOptions(ReadingOptions, total=False):
+    """Windows and features"""
 
     preset: Literal["default", "paper"] | None
     """paper is Elbatanouny et al.'s form, with 5 s windows labelled by majority. Options override it."""
@@ -56,10 +79,15 @@ class TrainingOptions(ReadingOptions, total=False):
     """The chip's sample rate. Default: 64."""
     gyroscope: bool | None
     """Use the gyroscope if the recordings have one. Default: yes."""
-    top_k: int | None
-    """Take this many of the best features, whatever they cost. Default: the best that fit the budget."""
     features: Sequence[str] | None
     """Take these features, such as acc_vertical.freeze_index@2s."""
+
+
+class TrainingOptions(WindowOptions, total=False):
+    """Training"""
+
+    top_k: int | None
+    """Take this many of the best features, whatever they cost. Default: the best that fit the budget."""
     balance: Literal["weights", "smote", "none"] | None
     """How the classes are balanced. Default: weights."""
     without: Sequence[str] | None

@@ -2,15 +2,18 @@
 
 import ast
 import inspect
+import os
 import re
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, wraps
 from itertools import pairwise
-from typing import Any, TypeVar, get_args
+from pathlib import Path
+from typing import Any, TypeVar, cast, get_args
 
 from fogkit import options
+from fogkit_trainer.errors import FogkitError
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 # These mean the same in every function whose docstring does not say otherwise.
@@ -42,7 +45,7 @@ def arguments_of(function: Callable[..., Any]) -> list[Argument]:
 
 
 @cache
-def _shared_options(name: str) -> list[Argument]:
+def shared_options(name: str) -> list[Argument]:
     """Python drops the docstrings of attributes, which editors show, so they are read from the source."""
     node = next(one for one in _options_source() if isinstance(one, ast.ClassDef) and one.name == name)
     types = getattr(options, name).__annotations__
@@ -59,7 +62,7 @@ def _shared_options(name: str) -> list[Argument]:
                 )
             )
     bases = [base for base in map(ast.unparse, node.bases) if base != "TypedDict"]
-    return found + [argument for base in bases for argument in _shared_options(base)]
+    return found + [argument for base in bases for argument in shared_options(base)]
 
 
 @cache
@@ -67,24 +70,55 @@ def _options_source() -> list[ast.stmt]:
     return ast.parse(inspect.getsource(options)).body
 
 
-def spelled_out(function: _Function) -> _Function:
-    """Puts each of the `**options` in the signature, and every parameter's meaning in the docstring."""
-    summary, _, section = (inspect.getdoc(function) or "").partition("\n\nArgs:\n")
-    own = re.findall(r"^ {4}(\w+): (.*(?:\n {8}.*)*)", section, re.MULTILINE)
-    meanings = _SHARED | {name: " ".join(text.split()) for name, text in own}
-    signature, arguments = inspect.signature(function), []
-    for parameter in signature.parameters.values():
-        if parameter.kind is parameter.VAR_KEYWORD:
-            arguments += _shared_options(get_args(parameter.annotation)[0].__name__)
-        else:
-            arguments.append(Argument(parameter, meanings.get(parameter.name, "")))
-    _ARGUMENTS[function] = arguments
+def described(summary: str, arguments: list[Argument]) -> str:
+    """A docstring."""
     lines = (
         textwrap.fill(
             f"{one.parameter.name}: {one.meaning}", 100, initial_indent=" " * 4, subsequent_indent=" " * 8
         )
         for one in arguments
     )
-    function.__doc__ = "\n".join([summary, "", "Args:", *lines])
+    return "\n".join([summary, "", "Args:", *lines])
+
+
+def checked_path(value: object, name: str) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise FogkitError(
+            f"{name} cannot be this {type(value).__name__}, as it takes a file or a folder here. "
+            "Give a path, as a str or a pathlib.Path."
+        )
+    return Path(value)
+
+
+def _checking_paths(function: _Function) -> _Function:
+    """It refuses, before any work, whatever is given for a path and is none."""
+    signature = inspect.signature(function)
+    kinds = (options.PathLike, options.PathLike | None)
+    paths = {name: one.annotation for name, one in signature.parameters.items() if one.annotation in kinds}
+
+    @wraps(function)
+    def checked(*arguments: Any, **keywords: Any) -> Any:
+        for name, value in (dict(zip(signature.parameters, arguments, strict=False)) | keywords).items():
+            if name in paths and not (value is None and paths[name] == kinds[1]):
+                checked_path(value, name)
+        return function(*arguments, **keywords)
+
+    return cast(_Function, checked)
+
+
+def spelled_out(function: _Function) -> _Function:
+    """Puts each of the `**options` in the signature, and every parameter's meaning in the docstring."""
+    function = _checking_paths(function)
+    summary, _, section = (inspect.getdoc(function) or "").partition("\n\nArgs:\n")
+    own = re.findall(r"^ {4}(\w+): (.*(?:\n {8}.*)*)", section, re.MULTILINE)
+    meanings = _SHARED | {name: " ".join(text.split()) for name, text in own}
+    signature, arguments = inspect.signature(function), []
+    for parameter in signature.parameters.values():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            arguments += shared_options(get_args(parameter.annotation)[0].__name__)
+        else:
+            arguments.append(Argument(parameter, meanings.get(parameter.name, "")))
+    _ARGUMENTS[function] = arguments
+    function.__doc__ = described(summary, arguments)
     function.__signature__ = signature.replace(parameters=[one.parameter for one in arguments])  # type: ignore[attr-defined]
     return function

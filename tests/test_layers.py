@@ -28,7 +28,7 @@ ORDERS = {
     ],
     "reading": [
         ["fogkit_trainer.recordings"],
-        within(READING, "names notes numerals options set_aside sources spreadsheets"),
+        within(READING, "freeze_tables names notes numerals options set_aside sources spreadsheets"),
         *([name] for name in within(READING, "tables annotations clips loggers datasets")),
         # Whatever else lies directly in the folder is the reader's entry.
         [READING],
@@ -115,5 +115,5 @@ def test_a_users_own_scripts_shadow_nothing(tmp_path):
     for name in LAYERS:
         (tmp_path / f"{name}.py").write_text("raise SystemExit('mine')")
     assert (
-        subprocess.run([sys.executable, "-c", "import fogkit.cli.sensor_text"], cwd=tmp_path).returncode == 0
+        subprocess.run([sys.executable, "-c", "import fogkit.cli.text.build"], cwd=tmp_path).returncode == 0
     )

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fogkit_trainer.evaluation.cautions import FEW_FREEZES, LEAST_AUC, LEAST_CAUGHT, MOST_NEEDLESS
-from fogkit_trainer.evaluation.days import days_of, visit_in
+from fogkit_trainer.evaluation.days import days_of
 from fogkit_trainer.evaluation.held_out import Evaluation
 from fogkit_trainer.evaluation.trials import Trial
 from fogkit_trainer.model.file import Provenance
+from fogkit_trainer.reading.names import visit_in
 from fogkit_trainer.recordings.recording import count_freezes
 
 _SIGNIFICANT_P = 0.05

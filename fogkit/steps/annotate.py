@@ -18,7 +18,7 @@ from fogkit.labelling.recording_site import RecordingSite
 from fogkit.labelling.server import Site, serving
 from fogkit.labelling.store import Store, own_labels
 from fogkit.labelling.video import Video, open_video
-from fogkit.options import PathLike
+from fogkit.options import ModelLike, PathLike
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.reading.annotations.label_table import MODEL, Label, Labels, tidied
 from fogkit_trainer.reading.annotations.placing import annotation_source, video_start_s
@@ -45,7 +45,7 @@ class Labelling:
 def run(
     recording: PathLike,
     video: PathLike | None,
-    model: PathLike | None,
+    model: ModelLike | None,
     browser: bool,
     port: int,
     reading: Mapping[str, Any],
@@ -81,7 +81,7 @@ def _clips_at(path: Path) -> ClipsSite | None:
 
 
 def _recording_site(
-    path: Path, video: PathLike | None, model: PathLike | None, reading: Mapping[str, Any], stack: ExitStack
+    path: Path, video: PathLike | None, model: ModelLike | None, reading: Mapping[str, Any], stack: ExitStack
 ) -> tuple[Site, Path]:
     film, flags = None if video is None else open_video(Path(video)), make_reading(**reading)
     log.info("Reading %s", path)
@@ -120,16 +120,16 @@ def _synced(recording: Recording, video: Video) -> Times:
     return first.recording_s - first.video_s * (1 + drift_ppm / 1e6), drift_ppm
 
 
-def _cues_of(model: PathLike, recording: Recording) -> Callable[[], tuple[Label, ...]]:
+def _cues_of(model: ModelLike, recording: Recording) -> Callable[[], tuple[Label, ...]]:
     """The model is checked at once, and run only when its cues are asked for."""
-    from fogkit.steps.inputs import load_model, segments_for
-    from fogkit_hostsim.verification import predict
+    from fogkit.steps.models import load_model
+    from fogkit.steps.predict import predicted
 
     loaded = load_model(model)
 
     def cues() -> tuple[Label, ...]:
         whole = replace(recording, in_experiment=np.ones_like(recording.in_experiment))
-        found = predict(loaded, segments_for(loaded, whole))
+        found = predicted(loaded, whole).cues
         return tidied(Label(cue.start_s, cue.end_s, origin=MODEL, source=loaded.hash) for cue in found)
 
     return cues

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fogkit.options import PathLike
 from fogkit.reporting.outcomes.recordings import percent_frozen
@@ -30,7 +30,11 @@ from fogkit_trainer.reading.datasets.tdcs import tables_near
 from fogkit_trainer.reading.options import FILE_NAME, ReadingFlags, for_file
 from fogkit_trainer.reading.reader import candidates_under
 from fogkit_trainer.recordings.recording import count_freezes
+from fogkit_trainer.shown import Shown, html_of, simulated_if
 from fogkit_trainer.training.fit import METHOD
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 log = logging.getLogger("fogkit")
 
@@ -64,13 +68,28 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Cohort:
+class Cohort(Shown):
     patients: tuple[Row, ...]
     table: str
     excel_table: str
     icc_percent_frozen: float | None
     """Between the annotation and the cues, over the patients."""
     icc_episodes: float | None
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each patient, with the columns of cohort.csv."""
+        import pandas as pd
+
+        return pd.DataFrame(map(asdict, self.patients), columns=[one.name for one in fields(Row)])
+
+    def _repr_html_(self) -> str:
+        names = ("patient", "episodes", "caught", "chance_caught", "in_time", "false_per_hour", "auc_freeze")
+        notes = [
+            f"{row.patient}: {row.problem or row.alert}" for row in self.patients if row.problem or row.alert
+        ]
+        return html_of(
+            self.patients, names, simulated_if(any(row.simulated for row in self.patients)), *notes
+        )
 
 
 @dataclass(frozen=True)
@@ -168,9 +187,13 @@ def _assess(patient: Patient, recipe: Recipe) -> _Assessed:
 def _common_key(recipe: Recipe, lenders: Sequence[Patient] | None) -> str:
     """Changes with the options, the files that every patient's model learns from, or fogkit."""
     files = [path for one in lenders or () for path in one.files]
-    for place in filter(None, (recipe.cohort if lenders is None else None, *recipe.freeze_free)):
-        files += candidates_under(place) if place.is_dir() else [place]
-    return _key(repr((recipe.options, recipe.reading, version("fogkit"), METHOD)), files, recipe.reading)
+    start = repr((recipe.options, recipe.reading, version("fogkit"), METHOD))
+    for one in filter(None, (recipe.cohort if lenders is None else None, *recipe.freeze_free)):
+        if isinstance(one, Path):
+            files += candidates_under(one) if one.is_dir() else [one]
+        else:
+            start += one.sha256 + one.samples_sha256
+    return _key(start, files, recipe.reading)
 
 
 def _key(start: str, files: Iterable[Path], flags: ReadingFlags) -> str:
@@ -190,7 +213,7 @@ def _read_with(file: Path, flags: ReadingFlags) -> list[Path]:
         place = for_file(file, flags).annotations
     except FogkitError:
         place = None
-    theirs = [] if place is None else sorted(place.glob("*")) if place.is_dir() else [place]
+    theirs = [] if not isinstance(place, Path) else sorted(place.glob("*")) if place.is_dir() else [place]
     theirs += tables_beside(file)
     return [file, file.with_name(FILE_NAME), *tables_near(file.parent), *filter(Path.is_file, theirs)]
 

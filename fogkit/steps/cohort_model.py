@@ -13,12 +13,13 @@ from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.flags import flag_of
 from fogkit_trainer.model.cohort import to_text
 from fogkit_trainer.reading.cohort_folder import find_patients
+from fogkit_trainer.shown import Shown
 
 _FOR_ONE_PATIENT = ("cohort", "freeze_free", "threshold", "max_false_per_hour", "tune", "confirm", "hold_s")
 
 
 @dataclass(frozen=True)
-class CohortSummary:
+class CohortSummary(Shown):
     patients: int
     episodes: int
     left_out: tuple[str, ...]
@@ -30,6 +31,10 @@ class CohortSummary:
     """The names of the patients that it learnt from."""
     unlike: tuple[str, ...] = ()
     """Those of them whose signals are unlike the rest."""
+
+    def __fspath__(self) -> str:
+        """So that the result can be given as `cohort`."""
+        return self.file
 
 
 def run(

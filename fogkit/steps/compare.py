@@ -6,11 +6,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from fogkit.options import PathLike, Recordings
+from fogkit.options import ModelLike, PathLike, Recordings
 from fogkit.reporting.comparison import words
 from fogkit.reporting.comparison.content import ModelComparison, ModelFigures
 from fogkit.reporting.comparison.page import render_comparison
-from fogkit.steps.inputs import load_model, read_for_training
+from fogkit.reporting.html import check_page_name
+from fogkit.steps.inputs import read_for_training
+from fogkit.steps.models import load_model, name_of
 from fogkit.steps.outputs import check_writable, write_all
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.evaluation.cautions import label_cautions
@@ -32,7 +34,7 @@ _NAMES = ("old", "new")
 
 
 def run(
-    files: tuple[PathLike, PathLike],
+    files: tuple[ModelLike, ModelLike],
     recordings: Recordings,
     output: PathLike | None,
     levels: tuple[int, int],
@@ -43,7 +45,9 @@ def run(
     for name, level in zip(_NAMES, levels, strict=True):
         if isinstance(level, bool) or level not in LEVELS:
             raise FogkitError(f"--{name}-sensitivity cannot be {level!r}. Give a whole number from 1 to 9.")
-    check_writable([] if output is None else [Path(output)])
+    if output is not None:
+        check_page_name(Path(output))
+        check_writable([Path(output)])
     models = [load_model(file) for file in files]
     given, clips = read_for_training(recordings, make_reading(**reading))
     if not (annotated := [one for one in given if one.frozen is not None]):
@@ -57,7 +61,7 @@ def run(
         trials.append(by_model(model, annotated, level))
         curves.append(Levels.of(model.detector, trials[-1].dataset))
         seen = tuple(one.name for one in seen_by(model, annotated, clips))
-        figures.append(_figures(name, str(file), model, level, seen, trials[-1], curves[-1]))
+        figures.append(_figures(name, name_of(file), model, level, seen, trials[-1], curves[-1]))
     old, new = figures
     cautions = [*_not_held_out(figures, annotated), *_other_cautions(models, figures, given)]
     cautions += [f"Clips are a biased sample, and cannot test a model. Left out: {len(clips)}."] * bool(clips)

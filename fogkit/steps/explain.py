@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from fogkit.options import PathLike
+from fogkit.options import ModelLike, PathLike, RecordingLike
 from fogkit.reporting import drawing
 from fogkit.reporting.drawing import as_file
 from fogkit.reporting.moment_plot import moment_figure
-from fogkit.steps.inputs import load_model, segments_for
+from fogkit.steps.inputs import read_one, segments_for
+from fogkit.steps.models import load_model
 from fogkit.steps.outputs import check_writable, write_all
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.explanation.chip_forest import ChipForest
@@ -21,15 +22,15 @@ from fogkit_trainer.explanation.second_forest import reason_for
 from fogkit_trainer.model.decisions import Decisions, find_moment
 from fogkit_trainer.model.file import Model
 from fogkit_trainer.model.forest import CLASSES
-from fogkit_trainer.reading.clip_search import recording_or_clip
 from fogkit_trainer.reading.options import make_reading
 from fogkit_trainer.recordings.recording import Recording
+from fogkit_trainer.shown import Shown, html_of, simulated_if
 
 log = logging.getLogger("fogkit")
 
 
 @dataclass(frozen=True)
-class Explanation(Reasons):
+class Explanation(Reasons, Shown):
     at_s: float
     cue: bool
     reason: str
@@ -43,15 +44,20 @@ class Explanation(Reasons):
     hash: str
     simulated: bool
 
+    def _repr_html_(self) -> str:
+        said = f"At {self.at_s:.13g} s. {self.reason}"
+        names = ("title", "amount", "shap", "lime")
+        return html_of(self.contributions[:10], names, said, simulated_if(self.simulated))
+
 
 def run(
-    model: PathLike, recording: PathLike, at_s: float, plot: PathLike | None, reading: Mapping[str, Any]
+    model: ModelLike, recording: RecordingLike, at_s: float, plot: PathLike | None, reading: Mapping[str, Any]
 ) -> Explanation:
     loaded, picture = load_model(model), None if plot is None else Path(plot)
     if picture:
         drawing.check_format(picture)
         check_writable([picture])
-    return _explain(loaded, recording_or_clip(Path(recording), make_reading(**reading)), at_s, picture)
+    return _explain(loaded, read_one(recording, make_reading(**reading)), at_s, picture)
 
 
 def _explain(model: Model, recording: Recording, at_s: float, plot: Path | None) -> Explanation:

@@ -3,19 +3,20 @@
 import logging
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from fogkit.options import PathLike, Recordings
+from fogkit.options import ModelLike, PathLike, Paths
 from fogkit.reporting.outcomes import tables, words
 from fogkit.reporting.outcomes.content import Outcomes
 from fogkit.reporting.outcomes.design import Assignment, Design, read_design, same_patient
 from fogkit.reporting.outcomes.page import render_outcomes
 from fogkit.reporting.outcomes.periods import CUEING, Period
 from fogkit.reporting.outcomes.statistics import agreements, compared_columns, differences, grouped
-from fogkit.steps.inputs import load_model, paths_of
+from fogkit.signatures import checked_path
+from fogkit.steps.inputs import paths_of
+from fogkit.steps.models import load_model
 from fogkit.steps.outputs import check_apart, check_writable, write_all
 from fogkit.steps.parallel import as_finished
 from fogkit.steps.patient_outcomes import Done, Work, measure
@@ -29,10 +30,10 @@ log = logging.getLogger("fogkit")
 
 
 def run(
-    paths: Recordings,
+    paths: Paths,
     output: PathLike,
     design: PathLike | None,
-    model: PathLike | None,
+    model: ModelLike | None,
     jobs: int,
     scheduler: str | None,
     reading: Mapping[str, Any],
@@ -43,7 +44,7 @@ def run(
         check_apart(path, output)
     check_writable([*targets.values(), page])
     planned = Design() if design is None else read_design(Path(design), tables.TAKEN)
-    models = _models(None if model is None else Path(model))
+    models = _models(None if model is None else checked_path(model, "model"))
     root, files = files_in(given, [output, *([Path(design)] if design else []), *models.values()])
     # The tables of an earlier run may lie in the study's folder too.
     earlier = {file.parent for file in files if file.name == page.name}
@@ -123,11 +124,8 @@ def _models(model: Path | None) -> dict[str, Path]:
 
 
 def _measured(work: Sequence[Work], flags: ReadingFlags, jobs: int, scheduler: str | None) -> list[Done]:
-    if flags.annotations:
-        # A cluster's workers have another working folder.
-        flags = replace(flags, annotations=absolute(flags.annotations))
     done = {}
-    results = as_finished([partial(measure, one) for one in work], jobs, scheduler, [flags])
+    results = as_finished([partial(measure, one) for one in work], jobs, scheduler, [flags.absolute()])
     with closing(results), Progress("Outcomes", len(work), "patients") as progress:
         for one in results:
             done[one.patient] = one

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from fogkit.options import PathLike, Recordings
-from fogkit.steps.inputs import paths_of
+from fogkit.signatures import checked_path
+from fogkit.steps.inputs import opened
 from fogkit.steps.members import Members, read_members
 from fogkit_firmware.boards import board_named
 from fogkit_hostsim.profiling import Profile, profile
+from fogkit_trainer.arrays import Ints
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.evaluation.calibration import calibrate
 from fogkit_trainer.model import cohort as cohort_file
@@ -20,7 +22,7 @@ from fogkit_trainer.model.file import Model
 from fogkit_trainer.reading.clips.clip_table import LabelledClip
 from fogkit_trainer.reading.cohort_folder import find_patients
 from fogkit_trainer.reading.options import ReadingFlags, take_reading
-from fogkit_trainer.reading.reader import NO_OPTIONS, read_recordings
+from fogkit_trainer.reading.reader import NO_OPTIONS, Given, read_recordings
 from fogkit_trainer.recordings.recording import Recording
 from fogkit_trainer.training import fit
 from fogkit_trainer.training.budget import budget_of
@@ -29,6 +31,7 @@ from fogkit_trainer.training.cost import Cost
 from fogkit_trainer.training.dataset import Dataset, make_dataset
 from fogkit_trainer.training.likeness import unlike
 from fogkit_trainer.training.options import Options, make_options
+from fogkit_trainer.training.provenance import provenance_of
 
 log = logging.getLogger("fogkit")
 
@@ -44,17 +47,16 @@ class Recipe:
     options: Options
     cohort: Path | None = None
     reading: ReadingFlags = NO_OPTIONS
-    freeze_free: tuple[Path, ...] = ()
+    freeze_free: tuple[Given, ...] = ()
     members: Members | None = None
     """The patients in a `cohort` that is a folder, if they have been read."""
 
     def absolute(self) -> "Recipe":
-        place = self.reading.annotations
         return replace(
             self,
             cohort=self.cohort and self.cohort.absolute(),
-            reading=replace(self.reading, annotations=place and place.absolute()),
-            freeze_free=tuple(path.absolute() for path in self.freeze_free),
+            reading=self.reading.absolute(),
+            freeze_free=tuple(one.absolute() if isinstance(one, Path) else one for one in self.freeze_free),
         )
 
     @property
@@ -63,9 +65,10 @@ class Recipe:
         return replace(self.reading, annotations=None, offset_s=None, subject="")
 
     def check_for_many_patients(self) -> None:
-        if (place := self.reading.annotations) and not place.is_dir():
+        if (place := self.reading.annotations) and not self.reading.annotations_folder:
+            name = place if isinstance(place, Path) else f"({place.name})"
             raise FogkitError(
-                f"--annotations {place} is not a folder. Give one with a file for each recording."
+                f"--annotations {name} is not a folder. Give one with a file for each recording."
             )
 
     def wear(self) -> list[Recording]:
@@ -110,25 +113,29 @@ def make_recipe(
             "max_ram_bytes": found.model_ram_bytes,
         }
         options = make_options(**given | {name: given.get(name) or most for name, most in limits.items()})
-    return Recipe(
-        options, None if cohort is None else Path(cohort), reading, tuple(paths_of(freeze_free or ()))
-    )
+    recipe = Recipe(options, None if cohort is None else checked_path(cohort, "cohort"), reading)
+    if freeze_free is None or (isinstance(freeze_free, str) and not freeze_free):
+        return recipe
+    return replace(recipe, freeze_free=tuple(opened(freeze_free, recipe.reading_of_others)))
 
 
 def cost_in(result: Profile) -> Cost:
     return Cost(result.cycles_max, result.flash_bytes, result.ram_bytes)
 
 
-def train_checked(dataset: Dataset) -> tuple[Model, Dataset]:
+def train_checked(dataset: Dataset, rows: Ints | None = None) -> tuple[Model, Dataset]:
     """If the profile is over a budget that binds, it plans for less and trains again.
 
     The dataset that comes back has the options that gave this model, for evaluating the same recipe.
+    With `rows`, it learns from those windows alone.
     """
     asked = dataset.options
     budget = budget_of(asked)
     binds = asked.has_budget or (asked.selects_to_budget and not asked.depth and asked.trees <= Options.trees)
+    # As in an evaluation, the model of a fold is not profiled; but a budget that the user set is a promise.
+    binds = binds and (rows is None or asked.has_budget)
     for _ in range(_ATTEMPTS):
-        model = fit.train(dataset, calibrate(dataset, np.arange(len(dataset.labels))))
+        model = _trained(dataset, rows)
         if not binds:
             return model, dataset
         spent = cost_in(profile_start(model, dataset))
@@ -144,6 +151,16 @@ def train_checked(dataset: Dataset) -> tuple[Model, Dataset]:
         options = replace(dataset.options, max_cycles=cycles, max_flash_bytes=flash, max_ram_bytes=ram)
         dataset = replace(dataset, options=options)
     raise over_budget(spent, asked)
+
+
+def _trained(dataset: Dataset, rows: Ints | None) -> Model:
+    if rows is None:
+        return fit.train(dataset, calibrate(dataset, np.arange(len(dataset.labels))))
+    options = calibrate(dataset, rows)
+    used = replace(
+        dataset, segments=tuple(dataset.segments[at] for at in np.unique(dataset.segment_index[rows]))
+    )
+    return Model(fit.fit(dataset, rows, options), provenance_of(used, options, fit.METHOD))
 
 
 def profile_start(model: Model, dataset: Dataset) -> Profile:

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fogkit.options import Recordings
 from fogkit.steps.inputs import read_for_training
@@ -12,8 +12,12 @@ from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.evaluation.episodes import CueScores
 from fogkit_trainer.evaluation.held_out import held_out
 from fogkit_trainer.model.clip_counts import ClipCounts
+from fogkit_trainer.shown import Shown, html_table, simulated_if
 from fogkit_trainer.training.budget import budget_of
 from fogkit_trainer.training.dataset import Dataset
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 log = logging.getLogger("fogkit")
 
@@ -33,12 +37,41 @@ class SweepPoint:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Shown):
     by_features: tuple[SweepPoint, ...]
     by_cycles: tuple[SweepPoint, ...]
     target: str
     simulated: bool
     clips: ClipCounts | None = None
+
+    def _rows(self) -> list[dict[str, object]]:
+        return [
+            {"by": by}
+            | {key: value for key, value in vars(one).items() if key != "scores"}
+            | vars(one.scores)
+            for by, points in (("features", self.by_features), ("cycles", self.by_cycles))
+            for one in points
+        ]
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each point. `by` says whether `asked` counts features or cycles."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows())
+
+    def _repr_html_(self) -> str:
+        names = (
+            "by",
+            "asked",
+            "features",
+            "cycles_max",
+            "flash_bytes",
+            "caught",
+            "in_time",
+            "false_per_hour",
+        )
+        rows = [[row[name] for name in names] for row in self._rows()]
+        return html_table(names, rows, simulated_if(self.simulated))
 
 
 def run(recordings: Recordings, given: Mapping[str, Any]) -> Sweep:

@@ -4,9 +4,10 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
-from fogkit.options import PathLike
+from fogkit.options import PathLike, RecordingLike
+from fogkit.steps.inputs import opened_one
 from fogkit.syncing.matches import Match
 from fogkit.syncing.sound import read_sound
 from fogkit.syncing.taps import find_taps
@@ -15,6 +16,7 @@ from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.reading.options import make_reading
 from fogkit_trainer.reading.reader import read_unlabelled
 from fogkit_trainer.recordings.recording import Recording
+from fogkit_trainer.shown import Shown
 
 log = logging.getLogger("fogkit")
 
@@ -34,7 +36,7 @@ class SharedMoment:
 
 
 @dataclass(frozen=True)
-class Sync:
+class Sync(Shown):
     offset_s: float
     """What the recording's clock read when the video began, as measured at the first shared moment."""
     method: Literal["taps", "tones"]
@@ -43,10 +45,12 @@ class Sync:
     moments: list[SharedMoment]
 
 
-def run(recording: PathLike, video: PathLike, reading: Mapping[str, Any]) -> Sync:
-    # Annotations that fogkit.toml names are not read: without the offset, they may be refused.
-    flags = replace(make_reading(**reading), annotations=cast(Path, ""))
-    return offset_of(read_unlabelled(Path(recording), flags)[0], Path(video))
+def run(recording: RecordingLike, video: PathLike, reading: Mapping[str, Any]) -> Sync:
+    # No annotations are read: without the offset, they may be refused.
+    flags = replace(make_reading(**reading), annotations=None)
+    if isinstance(given := opened_one(recording, flags), Path):
+        given = read_unlabelled(given, flags, annotations=False)[0]
+    return offset_of(given, Path(video))
 
 
 def offset_of(recording: Recording, video: Path) -> Sync:

@@ -5,18 +5,18 @@ from pathlib import Path
 from typing import Any
 
 from fogkit.options import PathLike, Recordings
-from fogkit.reporting.summary import ModelSummary, summarise
 from fogkit.steps.inputs import read_for_training
-from fogkit.steps.outputs import check_writable, write_all
+from fogkit.steps.models import Model, held
+from fogkit.steps.outputs import check_writable
 from fogkit.steps.recipe import make_recipe, train_checked
 from fogkit_trainer.evaluation.held_out import alert_for
-from fogkit_trainer.model import file as model_file
 
 
-def run(recordings: Recordings, output: PathLike, options: Mapping[str, Any]) -> ModelSummary:
+def run(recordings: Recordings, output: PathLike | None, options: Mapping[str, Any]) -> Model:
     recipe = make_recipe(**options)
-    check_writable([Path(output)])
+    check_writable([] if output is None else [Path(output)])
     model, dataset = train_checked(recipe.dataset(*read_for_training(recordings, recipe.reading)))
-    alert = alert_for(dataset)
-    write_all({Path(output): model_file.to_text(model)})
-    return summarise(model, alert)
+    result = held(model, alert_for(dataset))
+    if output is not None:
+        result.save(output)
+    return result

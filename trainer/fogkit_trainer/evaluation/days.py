@@ -5,13 +5,8 @@ from typing import Literal
 
 from fogkit_trainer.evaluation.trials import Trial
 from fogkit_trainer.model.file import Provenance
-from fogkit_trainer.reading.names import unpadded
-from fogkit_trainer.reading.reader import _VISIT
+from fogkit_trainer.reading.names import visit_in
 from fogkit_trainer.training.provenance import visit_of
-
-
-def visit_in(name: str) -> str | None:
-    return unpadded(match[1] or match[2]) if (match := _VISIT.search(name)) else None
 
 
 def days_of(trials: Sequence[Trial], provenance: Provenance) -> Literal["one", "several", "unknown"]:

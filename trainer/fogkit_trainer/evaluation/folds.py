@@ -32,7 +32,7 @@ class Fold:
 
 def make_folds(dataset: Dataset) -> tuple[str, list[Fold]]:
     """How the windows were split, and the folds. Every window is tested exactly once."""
-    if found := _split(
+    if found := split_rows(
         dataset, np.arange(len(dataset.labels)), MAX_FOLDS, 0 if dataset.cohort else MIN_EPISODES - 1
     ):
         return found
@@ -49,11 +49,17 @@ def make_folds(dataset: Dataset) -> tuple[str, list[Fold]]:
 
 def inner_folds(dataset: Dataset, rows: Ints) -> list[Fold]:
     """Folds within training rows, for choices that must not see the test. None if the rows are too few."""
-    found = _split(dataset, rows, _INNER_FOLDS, 0 if dataset.cohort else 1)
+    found = split_rows(dataset, rows, _INNER_FOLDS, 0 if dataset.cohort else 1)
     return found[1] if found else []
 
 
-def _split(dataset: Dataset, rows: Ints, most: int, episodes: int) -> tuple[str, list[Fold]] | None:
+def folds_by(dataset: Dataset, rows: Ints, group: Ints) -> list[Fold]:
+    """Each group of these rows is held out in turn."""
+    return [_fold(dataset, rows, rows[group == held_out]) for held_out in np.unique(group)]
+
+
+def split_rows(dataset: Dataset, rows: Ints, most: int, episodes: int) -> tuple[str, list[Fold]] | None:
+    """Into at most so many folds, each with so many `episodes` to learn from."""
     recordings = dataset.recordings
     frozen = dataset.labels[rows] == FREEZE
 
@@ -70,8 +76,8 @@ def _split(dataset: Dataset, rows: Ints, most: int, episodes: int) -> tuple[str,
     if len(runs(frozen)) < 2:
         groups["stretches of time"] = _halves(frozen)
     for name, group in groups.items():
-        folds = [_fold(dataset, rows, rows[group == held_out]) for held_out in np.unique(group)]
-        if all(_can_learn(dataset, fold.train, episodes) for fold in folds):
+        folds = folds_by(dataset, rows, group)
+        if all(can_learn(dataset, fold.train, episodes) for fold in folds):
             return name, folds
     return None
 
@@ -107,7 +113,7 @@ def _fold(dataset: Dataset, rows: Ints, test: Ints) -> Fold:
     return Fold(rows[~near], test)
 
 
-def _can_learn(dataset: Dataset, rows: Ints, episodes: int) -> bool:
+def can_learn(dataset: Dataset, rows: Ints, episodes: int) -> bool:
     frozen = dataset.labels == FREEZE
     number = np.cumsum(np.diff(frozen, prepend=False) & frozen)
     return len(np.unique(number[rows][frozen[rows]])) >= episodes and WALKING in dataset.labels[rows]

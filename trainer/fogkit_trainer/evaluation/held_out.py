@@ -17,6 +17,7 @@ from fogkit_trainer.evaluation.folds import Fold, make_folds
 from fogkit_trainer.evaluation.intervals import Interval, class_figures, episode_intervals, window_intervals
 from fogkit_trainer.evaluation.judging import Judged
 from fogkit_trainer.evaluation.scope import Scope
+from fogkit_trainer.evaluation.tabulated import Tabulated
 from fogkit_trainer.model.clip_counts import ClipCounts
 from fogkit_trainer.model.file import hashes_of
 from fogkit_trainer.model.forest import CLASSES, FREEZE
@@ -38,7 +39,7 @@ class Point(CueScores):
 
 
 @dataclass(frozen=True)
-class Evaluation(Severity, CueScores):
+class Evaluation(Severity, CueScores, Tabulated):
     """Held-out results for one patient."""
 
     lead_s: tuple[float, ...]
@@ -74,7 +75,7 @@ class Evaluation(Severity, CueScores):
 
 
 @dataclass(frozen=True)
-class FalseCues:
+class FalseCues(Tabulated):
     """Held-out results for a patient with no freeze to score."""
 
     false_cues: int
@@ -161,18 +162,18 @@ def alert_for(dataset: Dataset) -> str | None:
         judged = _judged(dataset)[2]
     except FogkitError as error:
         return f"This model is untested. {error}"
-    return _alert(judged, Scope(dataset).score(judged.sounding), chance(dataset, judged.sounding).p)
+    scores = Scope(dataset).score(judged.sounding)
+    return alert(scores, chance(dataset, judged.sounding).p, _auc(judged), _remedy(judged))
 
 
-def _alert(judged: Judged, scores: CueScores, chance_p: float) -> str | None:
-    options, remedy = judged.dataset.options, None
+def _remedy(judged: Judged) -> str | None:
+    """For a model that is too quiet by the user's own choice."""
+    options = judged.dataset.options
     if judged.sensitivity < OWN_LEVEL:
-        remedy = "Choose a higher --sensitivity"
-    elif options.max_false_per_hour is not None:
-        remedy = f"Allow more false cues than --max-false-per-hour {options.max_false_per_hour:g}"
-    elif options.threshold:
-        remedy = "Choose a lower --threshold"
-    return alert(scores, chance_p, _auc(judged), remedy)
+        return "Choose a higher --sensitivity"
+    if options.max_false_per_hour is not None:
+        return f"Allow more false cues than --max-false-per-hour {options.max_false_per_hour:g}"
+    return "Choose a lower --threshold" if options.threshold else None
 
 
 def _auc(judged: Judged) -> float:
@@ -244,5 +245,5 @@ def assess(judged: Judged, reference_sounding: Mask, split: str) -> Evaluation |
         thresholds=judged.thresholds,
         cautions=label_cautions(dataset.recordings) + cautions(scores, auc, baseline, active_s, limit),
         chance=shifted,
-        alert=_alert(judged, scores, shifted.p),
+        alert=alert(scores, shifted.p, auc, _remedy(judged)),
     )

@@ -22,8 +22,9 @@ from fogkit_trainer.reading.clips.other_tables import tables_in, unread_tables
 from fogkit_trainer.reading.options import ReadingFlags
 from fogkit_trainer.reading.reader import (
     AnnotationFileError,
-    by_recording,
+    Given,
     check_pairing,
+    in_turn,
     read_file,
     read_path,
     read_recordings,
@@ -52,9 +53,11 @@ class _Download:
         return None if self.packed else table_beside(self.home)
 
 
-def read_with_clips(paths: Sequence[Path], flags: ReadingFlags) -> tuple[list[Recording], list[LabelledClip]]:
+def read_with_clips(
+    given: Sequence[Given], flags: ReadingFlags
+) -> tuple[list[Recording], list[LabelledClip]]:
     """One patient's. Clips alone are refused, since no figure can be counted on them."""
-    recordings, clips = _recordings_and_clips(paths, flags)
+    recordings, clips = _recordings_and_clips(given, flags)
     refuse_mixed_codes(
         [
             *((one.name, one.patient) for one in recordings),
@@ -66,21 +69,24 @@ def read_with_clips(paths: Sequence[Path], flags: ReadingFlags) -> tuple[list[Re
 
 
 def _recordings_and_clips(
-    paths: Sequence[Path], flags: ReadingFlags
+    given: Sequence[Given], flags: ReadingFlags
 ) -> tuple[list[Recording], list[LabelledClip]]:
+    paths = [one for one in given if isinstance(one, Path)]
     downloads = {path: list(_downloads_at(path)) for path in paths}
     if not any(downloads.values()):
-        return read_recordings(paths, flags), []
-    recordings: list[Recording] = []
-    for path, *companions in by_recording(paths):
+        return read_recordings(given, flags), []
+
+    def read(path: Path, *companions: Path) -> list[Recording]:
         log.info("Reading %s", path)
         try:
-            recordings += read_path(path, flags, companions)
+            return read_path(path, flags, companions)
         except UnknownFormatError as error:
             is_log = isinstance(error, AnnotationFileError) and path.name.startswith("log-")
             if not (downloads[path] or is_log):
                 raise
-    if not recordings:
+            return []
+
+    if not (recordings := in_turn(given, read)):
         raise FogkitError(
             f"{paths[0]}: there are only clips, which are a biased sample of wear and cannot test a model or "
             "set its threshold. Give a visit's annotated recordings as well."
@@ -90,18 +96,20 @@ def _recordings_and_clips(
     return recordings, _labelled([one for found in downloads.values() for one in found], folders)
 
 
-def recordings_or_clips(paths: Sequence[Path], flags: ReadingFlags) -> list[Recording]:
+def recordings_or_clips(given: Sequence[Given], flags: ReadingFlags) -> list[Recording]:
     """For work that learns and scores nothing. A path that holds no recording gives its clips."""
-    found: list[Recording] = []
-    for path, *companions in by_recording(paths):
+
+    def read(path: Path, *companions: Path) -> list[Recording]:
         try:
-            found += read_recordings([path, *companions], flags)
+            return read_recordings([path, *companions], flags)
         except UnknownFormatError:
             if not (downloads := list(_downloads_at(path))):
                 raise
-            found += [one.recording for one in _labelled(downloads)]
+            return [one.recording for one in _labelled(downloads)]
+
+    found = in_turn(given, read)
     check_pairing(found, flags)
-    return found or read_recordings(paths, flags)
+    return found or read_recordings(given, flags)
 
 
 def recording_or_clip(path: Path, flags: ReadingFlags) -> Recording:

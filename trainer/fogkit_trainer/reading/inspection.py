@@ -9,6 +9,7 @@ from fogkit_trainer.reading.options import ReadingFlags, for_file
 from fogkit_trainer.reading.sources import Source
 from fogkit_trainer.recordings.recording import Episode, Fault, Recording
 from fogkit_trainer.recordings.segments import stretches
+from fogkit_trainer.shown import Shown, html_of
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class AnnotationSummary:
 
 
 @dataclass(frozen=True)
-class Inspection:
+class Inspection(Shown):
     """Totals, and each file on its own."""
 
     samples: int
@@ -55,6 +56,15 @@ class Inspection:
     """Those that every file has."""
     recordings: tuple[FileSummary, ...]
     annotations: tuple[AnnotationSummary, ...]
+
+    def _repr_html_(self) -> str:
+        names = ("name", "format", "samples", "rate_hz", "duration_s", "labelled", "episodes", "visit")
+        tables = ((self.recordings, names), (self.annotations, ("name", "episodes")))
+        return "".join(
+            html_of(files, names, *(f"{one.name}: {' '.join(one.assumptions)}" for one in files))
+            for files, names in tables
+            if files
+        )
 
 
 def summarise_annotations(source: Source, flags: ReadingFlags) -> AnnotationSummary:

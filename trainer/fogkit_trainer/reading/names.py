@@ -3,6 +3,8 @@
 import re
 from decimal import Decimal
 
+# visit02, Visit_2 and BIDS's ses-2. Four digits or more are a date.
+VISIT = re.compile(r"(?<![a-z])(?:visit[-_ ]?(\d{1,3})(?!\d)|ses-([a-z\d]+))", re.ASCII | re.IGNORECASE)
 HEX_ID = re.compile(r"[0-9a-f]{10}")
 """A name of ten hexadecimal digits, which a spreadsheet may take for a number."""
 _NUMBER = re.compile(r"\d{1,20}(?:[.,]\d{1,20})?(?:e\+?\d{1,3})?", re.ASCII)
@@ -25,3 +27,7 @@ def is_rounded(cell: str, stem: str) -> bool:
         return False
     number = Decimal(cell.replace(",", "."))
     return 2 * abs(Decimal(stem) - number) <= Decimal(10) ** int(number.as_tuple().exponent)
+
+
+def visit_in(name: str) -> str | None:
+    return unpadded(match[1] or match[2]) if (match := VISIT.search(name)) else None

@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from fogkit_trainer.errors import FogkitError
+from fogkit_trainer.reading.freeze_tables import as_annotations
+from fogkit_trainer.reading.sources import Source
 
 log = logging.getLogger("fogkit")
 
@@ -45,12 +47,22 @@ class ReadingFlags:
     units: str | None = None
     rate_hz: float | None = None
     freeze_labels: str | None = None
-    annotations: Path | None = None
+    annotations: Path | Source | None = None
+    """A file or a folder; or a table that was given in memory."""
     tier: str | None = None
     offset_s: float | None = None
     subject: str | None = None
     """Empty for every subject, whatever the options file says."""
     annotation_rows: str | None = None
+
+    @property
+    def annotations_folder(self) -> Path | None:
+        return self.annotations if isinstance(self.annotations, Path) and self.annotations.is_dir() else None
+
+    def absolute(self) -> "ReadingFlags":
+        """For a cluster's workers, which have another working folder."""
+        place = self.annotations
+        return replace(self, annotations=place.absolute()) if isinstance(place, Path) else self
 
 
 def items(listed: str | None) -> list[str]:
@@ -65,7 +77,11 @@ def take_reading(given: dict[str, Any]) -> ReadingFlags:
 def make_reading(**given: Any) -> ReadingFlags:
     if unknown := given.keys() - _KEYS.values():
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    return _updated(ReadingFlags(), {key: given.get(name) for key, name in _KEYS.items()}, "--", Path())
+    table = None
+    if not isinstance(given.get("annotations"), str | os.PathLike | None):
+        table = as_annotations(given.pop("annotations"))
+    flags = ReadingFlags(annotations=table)
+    return _updated(flags, {key: given.get(name) for key, name in _KEYS.items()}, "--", Path())
 
 
 def _updated(reading: ReadingFlags, given: dict[str, Any], place: str, folder: Path) -> ReadingFlags:
@@ -76,6 +92,7 @@ def _updated(reading: ReadingFlags, given: dict[str, Any], place: str, folder: P
         if value is None:
             continue
         if key in ("rate", "offset"):
+            value = value.item() if hasattr(value, "item") and getattr(value, "ndim", 1) == 0 else value
             number = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < math.inf
             if not number or (key == "rate" and value <= 0):
                 kind = "samples a second, above 0" if key == "rate" else "seconds"
@@ -88,6 +105,8 @@ def _updated(reading: ReadingFlags, given: dict[str, Any], place: str, folder: P
                 value.exists()
             except OSError as error:
                 raise FogkitError(f"{place}{key}: {error.strerror}. Check the path and its rights.") from None
+        elif isinstance(value, dict):
+            value = ",".join(f"{role}={name}" for role, name in value.items())
         else:
             value = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
         changes[_KEYS[key]] = value

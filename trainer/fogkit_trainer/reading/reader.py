@@ -2,10 +2,10 @@
 
 import logging
 import os
-import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from fogkit_trainer.errors import FogkitError
@@ -22,7 +22,7 @@ from fogkit_trainer.reading.annotations.reviewed import (
 from fogkit_trainer.reading.clips.clip_table import ClipFileError, refuse_clip
 from fogkit_trainer.reading.datasets import daphnet, tdcs, tdcs_labels
 from fogkit_trainer.reading.loggers.catalogue import divided, joined, logger_of
-from fogkit_trainer.reading.names import unpadded
+from fogkit_trainer.reading.names import VISIT, visit_in
 from fogkit_trainer.reading.notes import Notes, listed
 from fogkit_trainer.reading.options import (
     FILE_NAME,
@@ -36,14 +36,16 @@ from fogkit_trainer.reading.set_aside import SET_ASIDE
 from fogkit_trainer.reading.sources import Source, UnknownFormatError, sources_in
 from fogkit_trainer.reading.tables.formats import any_text, read_table
 from fogkit_trainer.reading.tables.identities import whose_is_unknown
+from fogkit_trainer.reading.tables.logged import Logged
+from fogkit_trainer.recordings.clock_notes import ClockNotes
 from fogkit_trainer.recordings.recording import Recording
 
 log = logging.getLogger("fogkit")
 
 NO_OPTIONS = ReadingFlags()
+Given = Path | Recording
+"""What is to be read, or has been."""
 _VIDEOS = (".mp4", ".mov", ".m4v", ".mkv", ".webm", ".avi", ".mts")
-# visit02, Visit_2 and BIDS's ses-2. Four digits or more are a date.
-_VISIT = re.compile(r"(?<![a-z])(?:visit[-_ ]?(\d{1,3})(?!\d)|ses-([a-z\d]+))", re.ASCII | re.IGNORECASE)
 
 
 class AnnotationFileError(UnknownFormatError):
@@ -56,16 +58,27 @@ class AnnotationFileError(UnknownFormatError):
         self.source = source
 
 
-def read_recordings(paths: Iterable[Path], flags: ReadingFlags = NO_OPTIONS) -> list[Recording]:
+def read_recordings(given: Iterable[Given], flags: ReadingFlags = NO_OPTIONS) -> list[Recording]:
     """Read files in the order given, and those of a folder or an archive in the order of their names."""
-    recordings: list[Recording] = []
-    for path, *companions in by_recording(paths):
+
+    def read(path: Path, *companions: Path) -> list[Recording]:
         log.info("Reading %s", path)
-        recordings += read_path(path, flags, companions)
-    if not recordings:
+        return read_path(path, flags, companions)
+
+    if not (recordings := in_turn(given, read)):
         raise FogkitError("No recording was given. Name at least one file or folder.")
     check_pairing(recordings, flags)
     return recordings
+
+
+def in_turn(given: Iterable[Given], read: Callable[..., list[Recording]]) -> list[Recording]:
+    """In the order given. `read` gets each path, followed by any others of the same recording."""
+    given = list(given)
+    sets = {paths[0]: paths for paths in by_recording(one for one in given if isinstance(one, Path))}
+    found: list[Recording] = []
+    for one in given:
+        found += [one] if isinstance(one, Recording) else read(*sets[one]) if one in sets else []
+    return found
 
 
 def by_recording(paths: Iterable[Path]) -> list[list[Path]]:
@@ -80,7 +93,12 @@ def by_recording(paths: Iterable[Path]) -> list[list[Path]]:
 
 def check_pairing(recordings: Sequence[Recording], flags: ReadingFlags) -> None:
     each_listed = len({one.listed_as for one in recordings} - {""}) == len(recordings)
-    if len(recordings) > 1 and flags.annotations and not (each_listed or flags.annotations.is_dir()):
+    if len(recordings) > 1 and flags.annotations and not (each_listed or flags.annotations_folder):
+        if isinstance(flags.annotations, Source):
+            raise FogkitError(
+                f"annotations is one table, and there are {len(recordings)} recordings. Give it a file "
+                "column that names each; or make each with fogkit.Recording(samples, annotations=table)."
+            )
         raise FogkitError(
             f"--annotations {flags.annotations} is one file, and there are {len(recordings)} recordings. "
             "Give a table with a file column that names each, or a folder of files named after them; "
@@ -92,13 +110,16 @@ def read_file(path: Path, flags: ReadingFlags = NO_OPTIONS) -> Recording:
     return _only(path, read_path(path, flags))
 
 
-def read_unlabelled(path: Path, flags: ReadingFlags) -> tuple[Recording, Source]:
-    """One recording, as it is without any table of labels beside it, and where it is stored."""
+def read_unlabelled(path: Path, flags: ReadingFlags, *, annotations: bool = True) -> tuple[Recording, Source]:
+    """One recording, as it is without any table of labels beside it, and where it is stored.
+
+    Without `annotations`, those that the options name are not read either.
+    """
     sources = {}
 
     def read(source: Source) -> Recording:
         sources[source.name] = source
-        return _read(source, flags, own_table=False)
+        return _read(source, flags, own_table=False, annotations=annotations)
 
     only = _only(path, _read_path(path, flags, (), read))
     return only, sources[only.name]
@@ -194,12 +215,17 @@ def _files_of_one_patient(folder: Path, flags: ReadingFlags) -> list[Path]:
     return tdcs.files_of_one_subject(folder, candidates_under, flags) or direct
 
 
-def _named_visit(source: Source, notes: Notes) -> str | None:
-    """From the member's or sheet's name, or else the file's, or else its folder's."""
+def _names_of(source: Source) -> list[str]:
+    """The member's or sheet's, then the file's, then its folder's."""
     inner = [*(source.trial or "").split(".")[::-1], *(source.part or "").split("/")[::-1]]
-    for name in (*inner, source.path.name, source.path.absolute().parent.name):
-        if match := _VISIT.search(name):
-            visit = unpadded(match[1] or match[2])
+    return [*inner, source.path.name, source.path.absolute().parent.name]
+
+
+def named_visit(names: Iterable[str], notes: Notes) -> str | None:
+    """From the first name that has one."""
+    for name in names:
+        if match := VISIT.search(name):
+            visit = visit_in(name)
             notes.assume(f"It is of visit {visit}, by the {match[0]!r} in its path.")
             return visit
     return None
@@ -220,36 +246,97 @@ def _read_some(sources: Iterable[Source], read: Callable[[Source], Recording]) -
     return recordings
 
 
-def _read(source: Source, flags: ReadingFlags, *, own_table: bool = True) -> Recording:
+def _read(
+    source: Source, flags: ReadingFlags, *, own_table: bool = True, annotations: bool = True
+) -> Recording:
     refuse_clip(source)
     reading, notes = for_file(source.path, flags), Notes(source.name)
     if reading != flags:
         notes.assume(f"Options come from {FILE_NAME}.")
+    if not annotations:
+        reading = replace(reading, annotations=None)
     logger = logger_of(source)
     if not logger and is_annotation_file(source):
         raise AnnotationFileError(source)
     if listing := tdcs.checked_listing(source, reading, notes):
         reading = replace(reading, subject=None)
+    recording = checked(
+        source,
+        partial(logger.read, source) if logger else lambda reading, notes: any_text(source),
+        reading,
+        notes,
+        known_hz=listing.rate_hz if listing else None,
+        relabel=partial(with_own_table, source=source, given=flags.annotations, notes=notes)
+        if own_table
+        else None,
+    )
+    visit = listing.visit if listing and listing.visit else named_visit(_names_of(source), notes)
+    return replace(recording, assumptions=tuple(notes.lines), visit=visit)
+
+
+def checked(
+    source: Source,
+    load: Callable[[ReadingFlags, Notes], Logged],
+    reading: ReadingFlags,
+    notes: Notes,
+    *,
+    stem: str | None = None,
+    known_hz: float | None = None,
+    relabel: Callable[[Recording], Recording] | None = None,
+) -> Recording:
+    """What every table goes through, from a file or from memory. Annotations may know it by its `stem`."""
 
     def read(reading: ReadingFlags, notes: Notes) -> Recording:
         try:
-            logged = logger.read(source, reading, notes) if logger else any_text(source)
-            logged = tdcs_labels.adapted(daphnet.adapted(logged))
-            return read_table(logged, reading, notes, listing.rate_hz if listing else None)
+            logged = tdcs_labels.adapted(daphnet.adapted(load(reading, notes)))
+            return read_table(logged, reading, notes, known_hz)
         except MemoryError:
             raise notes.error("it does not fit in memory. Split it into shorter recordings.") from None
 
+    def presses_s() -> list[float]:
+        return presses_in(recording, reading, lambda flags: read(flags, Notes(source.name)))
+
     recording = read(reading, notes)
-    recording = replace(recording, video_start_s=video_start_s(recording.extent_s[0], reading.offset_s))
-    if reading.annotations:
-        theirs = annotation_source(source, reading.annotations)
-        if labels := labels_in(theirs):
-            recording = with_labels(recording, labels, theirs, notes)
-        else:
-            presses_s = presses_in(recording, reading, lambda flags: read(flags, Notes(source.name)))
-            recording = annotate(recording, source.stem, theirs, reading, notes, presses_s)
-    if own_table:
-        recording = with_own_table(recording, source, flags.annotations, notes)
+    recording = _annotated(recording, source, stem or source.stem, reading, notes, presses_s)
+    recording = relabel(recording) if relabel else recording
+    _warn(notes)
+    return replace(recording, repairs=notes.repairs)
+
+
+def renamed(recording: Recording, name: str) -> Recording:
+    """As a file's does, the name may give its visit."""
+    return replace(recording, name=name, visit=visit_in(name) or recording.visit)
+
+
+def annotated_again(recording: Recording, flags: ReadingFlags) -> Recording:
+    """One that has been read, with the freezes of `flags.annotations` in place of its own."""
+    source = Source(Path(), alias=recording.name)
+    notes = Notes(source.name, list(recording.assumptions), clock=recording.clock or ClockNotes())
+    recording = _annotated(recording, source, source.stem, flags, notes, list)
+    for line in notes.warnings:
+        log.warning("%s: %s", notes.name, line)
+    return replace(recording, assumptions=tuple(notes.lines))
+
+
+def _annotated(
+    recording: Recording,
+    source: Source,
+    stem: str,
+    reading: ReadingFlags,
+    notes: Notes,
+    presses_s: Callable[[], list[float]],
+) -> Recording:
+    start_s = video_start_s(recording.extent_s[0], reading.offset_s)
+    recording = replace(recording, video_start_s=start_s, clock=notes.clock)
+    if not reading.annotations:
+        return recording
+    theirs = annotation_source(source, reading.annotations)
+    if labels := labels_in(theirs):
+        return with_labels(recording, labels, theirs, notes)
+    return annotate(recording, stem, theirs, reading, notes, presses_s())
+
+
+def _warn(notes: Notes) -> None:
     if "clock resets" in notes.repairs:
         notes.warn(
             "After each reset of the clock, time is made to run on from a gap of 1 s. If another person or "
@@ -260,9 +347,7 @@ def _read(source: Source, flags: ReadingFlags, *, own_table: bool = True) -> Rec
             "Its clock goes back by an hour, as when summer time ends. Time is made to run on unbroken."
         )
     for line in notes.warnings:
-        log.warning("%s: %s", source.name, line)
+        log.warning("%s: %s", notes.name, line)
     if notes.repairs:
         counts = ", ".join(f"{kind}: {count:,}" for kind, count in notes.repairs.items())
-        log.warning("%s needed mending (%s).", source.name, counts)
-    visit = listing.visit if listing and listing.visit else _named_visit(source, notes)
-    return replace(recording, assumptions=tuple(notes.lines), repairs=notes.repairs, visit=visit)
+        log.warning("%s needed mending (%s).", notes.name, counts)

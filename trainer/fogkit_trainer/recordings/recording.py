@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from fogkit_trainer.arrays import Floats, Mask, pieces
+from fogkit_trainer.recordings.clock_notes import ClockNotes
 from fogkit_trainer.recordings.tones import Tones
 
 AXES = ("acc_forward", "acc_vertical", "acc_lateral", "gyr_forward", "gyr_vertical", "gyr_lateral")
@@ -68,6 +69,8 @@ class Recording:
     freezes_from_model: int = 0
     """Those that began as a model's cues, and were accepted."""
     tones: tuple[Tones, ...] = ()
+    clock: ClockNotes | None = None
+    """For placing other annotations on it later."""
 
     @property
     def axes(self) -> tuple[str, ...]:

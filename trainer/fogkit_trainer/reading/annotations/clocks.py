@@ -8,8 +8,9 @@ from datetime import UTC, datetime
 import numpy as np
 
 from fogkit_trainer.reading.annotations.layout import Span
-from fogkit_trainer.reading.notes import ClockNotes, Notes
+from fogkit_trainer.reading.notes import Notes
 from fogkit_trainer.reading.tables.order import HOUR_S
+from fogkit_trainer.recordings.clock_notes import ClockNotes
 from fogkit_trainer.recordings.recording import Recording
 
 # A clock past this is Unix time; no video is three years long.

@@ -38,8 +38,10 @@ def video_start_s(first_s: float, offset_s: float | None) -> float:
     return offset_s + (first_s if first_s > CALENDAR_S > offset_s else 0)
 
 
-def annotation_source(source: Source, place: Path) -> Source:
+def annotation_source(source: Source, place: Path | Source) -> Source:
     """That file; or, in that folder, the one whose name begins with the recording's."""
+    if isinstance(place, Source):
+        return place
     paths = [place]
     if place.is_dir():
         own = re.compile(rf"{re.escape(source.stem)}(?![^\W_]).*")

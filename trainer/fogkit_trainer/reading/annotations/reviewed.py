@@ -45,13 +45,15 @@ def labels_in(source: Source) -> Labels | None:
     return read_table(source) if has_title(source) else None
 
 
-def with_own_table(recording: Recording, source: Source, given: Path | None, notes: Notes) -> Recording:
+def with_own_table(
+    recording: Recording, source: Source, given: Path | Source | None, notes: Notes
+) -> Recording:
     """The table beside it, if there is one, comes before all but the annotations `given` by a flag."""
     if not (table := _table_of(source)):
         return recording
     if given is None:
         return with_labels(recording, read_table(table), table, notes)
-    if given and given.resolve() != table.path.resolve():
+    if isinstance(given, Source) or given.resolve() != table.path.resolve():
         notes.warn(f"--annotations is given, so the labels in {table.name} are not used.")
     return recording
 

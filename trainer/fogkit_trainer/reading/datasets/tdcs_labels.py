@@ -5,17 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from fogkit_trainer.arrays import Mask
 from fogkit_trainer.reading.notes import Notes, listed
 from fogkit_trainer.reading.options import ReadingFlags
 from fogkit_trainer.reading.tables.headings import Heading
-from fogkit_trainer.reading.tables.labelling import LabelColumn, Labelling, Marked
+from fogkit_trainer.reading.tables.labelling import NO, YES, LabelColumn, Labelling, Marked
 from fogkit_trainer.reading.tables.logged import Logged
 
 _EVENTS = ("starthesitation", "turn", "walking")
 _VALID = ("valid", "task")
-_YES = ("1", "true")
-_NO = ("0", "false")
 
 
 def adapted(logged: Logged) -> Logged:
@@ -44,15 +41,11 @@ class _EventColumns(Labelling):
         if len(labels) == 1:
             return super().read(labels, valid, reading, notes)
         words = dict.fromkeys(word for column in labels + valid for word in column.counts())
-        if unknown := [word for word in words if word not in _YES + _NO]:
+        if unknown := [word for word in words if word not in YES + NO]:
             raise notes.error(
                 f"the event columns hold {listed(unknown)}. Write 0 or 1, or use --columns label=NAME."
             )
         return (
-            np.logical_or.reduce([*map(_says_yes, labels)]) if labels else None,
-            np.logical_and.reduce([*map(_says_yes, valid)]) if valid else None,
+            np.logical_or.reduce([*map(LabelColumn.says_yes, labels)]) if labels else None,
+            np.logical_and.reduce([*map(LabelColumn.says_yes, valid)]) if valid else None,
         )
-
-
-def _says_yes(column: LabelColumn) -> Mask:
-    return np.isin(column.codes, [code for code, word in enumerate(column.vocabulary) if word in _YES])

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fogkit_trainer.arrays import Array, Floats, Ints, Mask, pieces
-from fogkit_trainer.reading.notes import Notes, Reset
+from fogkit_trainer.reading.notes import Notes
 from fogkit_trainer.reading.tables.order import GAP_AFTER_RESET_S
+from fogkit_trainer.recordings.clock_notes import Reset
 
 # A sensor's own oscillator is up to this share off the rate that it was set to.
 _DRIFT = 0.06

@@ -10,10 +10,9 @@ from fogkit_trainer.arrays import Floats
 from fogkit_trainer.reading.notes import Notes
 from fogkit_trainer.reading.options import ReadingFlags
 from fogkit_trainer.reading.sources import Source, Start, check_size
+from fogkit_trainer.reading.tables.arrow import column_of
 from fogkit_trainer.reading.tables.headings import heading
 from fogkit_trainer.reading.tables.logged import Column, Logged, check_rows, from_columns
-from fogkit_trainer.reading.tables.stamps import zones_of
-from fogkit_trainer.reading.tables.units import TIMES
 
 # What pandas calls its index.
 _UNNAMED_INDEX = "__index_level_0__"
@@ -93,35 +92,7 @@ def _is_a_clock(index: Floats) -> bool:
     return bool((np.modf(index)[0] != 0).any() and (index[1:] > index[:-1]).all())
 
 
-def _zones(moments: Any, seconds: Floats) -> list[tuple[float, float]] | None:
-    """None where this computer does not know the zone."""
-    if not moments.type.tz:
-        return []
-    try:
-        return zones_of(seconds, lambda row: moments[row].as_py().utcoffset().total_seconds())
-    except (ValueError, KeyError, OverflowError, ImportError):
-        return None
-
-
 def _column(name: str, values: Any) -> Column:
-    kind = values.type
-    if pa.types.is_timestamp(kind) or pa.types.is_duration(kind) or pa.types.is_time64(kind):
-        own = heading(name)
-        per_second = next(unit.factor for unit in TIMES if unit.name == kind.unit)
-        seconds = values.cast(pa.int64()).to_numpy() / per_second
-        zones = _zones(values, seconds) if pa.types.is_timestamp(kind) else None
-        return Column(replace(own, words=(*own.words, "time"), unit=TIMES[0]), seconds, zones=zones)
-    if pa.types.is_boolean(kind) or pa.types.is_decimal(kind):
-        return Column(name, values.cast(pa.float64()).to_numpy())
-    if name == _UNNAMED_INDEX and pa.types.is_floating(kind) and _is_a_clock(values.to_numpy()):
+    if name == _UNNAMED_INDEX and pa.types.is_floating(values.type) and _is_a_clock(values.to_numpy()):
         return Column(replace(heading("time"), text=name), values.to_numpy())
-    if pa.types.is_integer(kind) or pa.types.is_floating(kind):
-        return Column(name, values.to_numpy())
-    if kind in (pa.string(), pa.large_string()):
-        values = values.cast(pa.string()).dictionary_encode()
-        kind = values.type
-    if not (pa.types.is_dictionary(kind) and pa.types.is_string(kind.value_type) and len(values)):
-        return Column(name, np.broadcast_to(np.nan, len(values)))
-    coded = values.combine_chunks()
-    texts = np.array([*coded.dictionary.fill_null("").to_pylist(), ""], object)
-    return Column(name, texts[coded.indices.cast(pa.int64()).fill_null(-1).to_numpy()])
+    return column_of(name, values)

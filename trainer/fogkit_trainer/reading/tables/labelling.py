@@ -13,7 +13,11 @@ from fogkit_trainer.reading.tables.headings import Heading
 from fogkit_trainer.reading.tables.labels import REMEDY, check_understood, means_freeze
 from fogkit_trainer.recordings.recording import runs
 
+IN_EXPERIMENT = "in_experiment"
+"""The heading of a column that says which rows are in the experiment."""
 THREE_CODES = {"0", "1", "2"}
+YES = ("1", "true")
+NO = ("0", "false")
 _ABOUT_A_FREEZE = re.compile("severity|type|trigger|score|prob|duration|count")
 _NO_FREEZE, _FROZEN, _OUTSIDE, _EMPTY = range(4)
 
@@ -35,6 +39,9 @@ class LabelColumn:
         counts = np.bincount(self.codes.astype(np.int16), minlength=len(self.vocabulary)).tolist()
         return {word: count for word, count in zip(self.vocabulary, counts, strict=True) if word and count}
 
+    def says_yes(self) -> Mask:
+        return np.isin(self.codes, [code for code, word in enumerate(self.vocabulary) if word in YES])
+
 
 class Labelling:
     """One column of labels, which annotations replace. A data set with another way has a subclass."""
@@ -47,10 +54,11 @@ class Labelling:
         notes: Notes,
     ) -> tuple[list[int], list[int]]:
         """The columns that mark freezes, and those that only say which rows are in the experiment."""
+        valid = [place for place, one in free.items() if one.text == IN_EXPERIMENT]
         if reading.annotations:
-            return [], []
+            return [], valid
         if "label" in given:
-            return [] if given["label"] is None else [given["label"]], []
+            return [] if given["label"] is None else [given["label"]], valid
         found = [place for place, one in free.items() if one.says_freeze]
         found = [place for place in found if not _ABOUT_A_FREEZE.search("".join(free[place].words))] or found
         found = found or [place for place, one in free.items() if one.says_label]
@@ -59,12 +67,17 @@ class Labelling:
                 f"any of {listed([free[place].text for place in found])} could be the freeze label. "
                 "Choose one with --columns label=NAME, or give label=none."
             )
-        return found, []
+        return found, valid
 
     def read(
         self, labels: list[LabelColumn], valid: list[LabelColumn], reading: ReadingFlags, notes: Notes
     ) -> Marked:
-        return read_labels(labels[0], reading.freeze_labels, notes) if labels else (None, None)
+        frozen, inside = read_labels(labels[0], reading.freeze_labels, notes) if labels else (None, None)
+        for column in (one for one in valid if one.heading.text == IN_EXPERIMENT):
+            if unknown := sorted(column.counts().keys() - {*YES, *NO}):
+                raise notes.error(f"{IN_EXPERIMENT!r} holds {listed(unknown)}. Write 0 or 1, or rename it.")
+            inside = column.says_yes() if inside is None else inside & column.says_yes()
+        return frozen if frozen is None or inside is None else frozen & inside, inside
 
 
 ONE_COLUMN = Labelling()

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fogkit_trainer.arrays import Floats, Ints
-from fogkit_trainer.reading.notes import Notes, Reset
+from fogkit_trainer.reading.notes import Notes
+from fogkit_trainer.recordings.clock_notes import Reset
 
 # In periods. Rounding to 1 ms stays below this up to 150 Hz.
 JITTER = 0.15
