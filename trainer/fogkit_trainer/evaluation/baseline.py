@@ -39,14 +39,13 @@ class FreezeIndexDetector:
             powers[full] = float_features(channels, features, dataset.ends[full], rate_hz)
         return powers
 
-    def _cue(self, scope: Scope, seconds: int, index: float, moving_mg: float) -> Mask:
+    def _alarming(self, seconds: int, index: float, moving_mg: float) -> Mask:
         freeze, locomotor = self._bands[seconds].T
-        alarming = (freeze > index * locomotor) & (freeze + locomotor > moving_mg**2)
-        return scope.held(alarming)
+        return (freeze > index * locomotor) & (freeze + locomotor > moving_mg**2)
 
     def untuned_cue(self) -> Mask:
         """For recordings with too few freezes to tune it on some and score it on others."""
-        return self._cue(Scope(self._dataset), *_UNTUNED)
+        return Scope(self._dataset).held(self._alarming(*_UNTUNED))
 
     def tuned_cue(self, fold: Fold) -> Mask:
         """On the test rows, with the window and both thresholds that are best on the training rows."""
@@ -54,9 +53,14 @@ class FreezeIndexDetector:
         # Its windows are longer than the model's, so it keeps further from the test rows.
         steps = round(max(_WINDOWS_S) / dataset.options.step_s)
         clear = fold.kept_clear(steps).train
-        scope = Scope(dataset, clear if len(clear) else fold.train)
-        grid = list(itertools.product(_WINDOWS_S, _INDICES, _MOVING_MG))
+        rows = clear if len(clear) else fold.train
+        # Many settings alarm in the same training windows. The first of them stands for all.
+        distinct: dict[bytes, Mask] = {}
+        for point in itertools.product(_WINDOWS_S, _INDICES, _MOVING_MG):
+            alarming = self._alarming(*point)
+            distinct.setdefault(alarming[rows].tobytes(), alarming)
+        scope, choices = Scope(dataset, rows), list(distinct.values())
         best = best_point(
-            [scope.score(self._cue(scope, *point)) for point in grid], dataset.options.max_false_per_hour
+            [scope.score(scope.held(one)) for one in choices], dataset.options.max_false_per_hour
         )
-        return self._cue(Scope(dataset, fold.test), *grid[best])
+        return Scope(dataset, fold.test).held(choices[best])

@@ -4,6 +4,8 @@ Both work on codes, so for a log-coded feature they give a geometric mean and a 
 afresh with each stream.
 """
 
+from itertools import pairwise
+
 import numpy as np
 import scipy
 
@@ -22,9 +24,9 @@ def in_context(codes: Array, context: str) -> Array:
         share = 2.0**-shift
         mean = scipy.signal.lfilter([share], [1, share - 1], codes - codes[:1], axis=0) + codes[:1]
         return mean if context == "smoothed" else codes - mean
-    states = codes.astype(np.int32) + _OFFSET << 8
-    pulls = states >> shift
-    for row in range(1, len(states)):
-        states[row] = states[row - 1] - (states[row - 1] >> shift) + pulls[row]
+    states, by = codes.astype(np.int32, order="C") + _OFFSET << 8, np.array(shift, np.int32)
+    states[1:] >>= by
+    for before, state in pairwise(states.reshape(len(states), states[:1].size)):
+        state += before - (before >> by)
     mean = (states + 128 >> 8) - _OFFSET
     return (mean if context == "smoothed" else np.clip(codes - mean, -32768, 32767)).astype(np.int16)

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 from fogkit_trainer.arrays import Array, Floats
 from fogkit_trainer.errors import FogkitError
@@ -27,13 +28,13 @@ class Feature:
 
     @property
     def base(self) -> "Feature":
-        return Feature(self.kind, self.channel, self.window) if self.context else self
+        return _plain(self.kind, self.channel, self.window) if self.context else self
 
-    @property
+    @cached_property
     def is_wavelet(self) -> bool:
         return KINDS[self.kind].over is not None
 
-    @property
+    @cached_property
     def axes(self) -> tuple[str, ...]:
         """The input axes that it is made from."""
         return axes_of(f"{self.channel[:3]}_magnitude" if self.kind == "axis_share" else self.channel)
@@ -64,6 +65,10 @@ class Feature:
         """The inverse of `decode`, without rounding."""
         counts = values / self._per_code(rate_hz)
         return logcode.encode_floats(counts) if KINDS[self.kind].code == "log" else counts
+
+
+# Selection prices thousands of sets of the same few features.
+_plain = lru_cache(None, typed=True)(Feature)
 
 
 def filtered_channels(features: Sequence[Feature]) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,46 @@ WALKING, PRE_FREEZE, FREEZE = range(3)
 LEAF_TOTAL = 255
 
 
+@dataclass(frozen=True, eq=False)
+class _Arrays:
+    """A tree with a row for each node, parents first. Both children of a leaf are the leaf itself."""
+
+    feature: Ints
+    threshold: Floats
+    left: Ints
+    right: Ints
+    scores: Ints
+    leaves: "dict[int, Leaf]"
+    depth: int
+
+
+class _Tree:
+    @cached_property
+    def arrays(self) -> _Arrays:
+        rows: list[tuple[int, float, int, int]] = []
+        leaves: dict[int, Leaf] = {}
+
+        def place(node: _Tree) -> int:
+            """Returns its depth."""
+            at = len(rows)
+            rows.append((0, 0, at, at))
+            if isinstance(node, Leaf):
+                leaves[at] = node
+                return 0
+            assert isinstance(node, Split)
+            depth = place(node.left)
+            rows[at] = node.feature, node.threshold, at + 1, len(rows)
+            return 1 + max(depth, place(node.right))
+
+        depth = place(self)
+        scores = np.zeros((len(rows), len(CLASSES)), np.int64)
+        scores[list(leaves)] = [leaf.scores for leaf in leaves.values()]
+        feature, threshold, left, right = map(np.array, zip(*rows, strict=True))
+        return _Arrays(feature, threshold.astype(np.float64), left, right, scores, leaves, depth)
+
+
 @dataclass(frozen=True)
-class Leaf:
+class Leaf(_Tree):
     probabilities: tuple[float, float, float]
 
     def __post_init__(self) -> None:
@@ -38,7 +76,7 @@ class Leaf:
 
 
 @dataclass(frozen=True)
-class Split:
+class Split(_Tree):
     feature: int
     threshold: float
     """As scikit-learn chose it."""
@@ -92,17 +130,12 @@ def from_sklearn(estimator: Any) -> tuple[Node, ...]:
 def class_scores(trees: tuple[Node, ...], table: Array) -> Ints:
     """Per row and class, the sum of the trees' leaf scores."""
     scores = np.zeros((len(table), len(CLASSES)), np.int64)
-
-    def descend(node: Node, rows: Ints) -> None:
-        if isinstance(node, Leaf):
-            scores[rows] += node.scores
-        elif len(rows):
-            left = table[rows, node.feature] <= np.float64(node.threshold)
-            descend(node.left, rows[left])
-            descend(node.right, rows[~left])
-
-    for tree in trees:
-        descend(tree, np.arange(len(table)))
+    rows = np.arange(len(table))
+    for tree in (one.arrays for one in trees):
+        at = np.zeros(len(table), np.intp)
+        for _ in range(tree.depth):
+            at = np.where(table[rows, tree.feature[at]] <= tree.threshold[at], tree.left[at], tree.right[at])
+        scores += tree.scores[at]
     return scores
 
 
@@ -141,22 +174,13 @@ def _sklearn_layout() -> tuple[Any, Any]:
 def _sklearn_tree(root: Node, features: int, value: Callable[[Leaf], Sequence[float]]) -> Any:
     # scikit-learn has no public way to build a tree from its nodes; this is how it unpickles one.
     tree_class, node_dtype = _sklearn_layout()
-    count = count_nodes(root)
+    own, leaves = root.arrays, list(root.arrays.leaves)
+    count = len(own.feature)
     nodes, values = np.zeros(count, node_dtype), np.full((count, 1, len(CLASSES)), 1 / len(CLASSES))
-    nodes["left_child"] = nodes["right_child"] = -1  # A leaf has no children.
-
-    def place(node: Node, index: int) -> int:
-        """Returns the next free index."""
-        if isinstance(node, Leaf):
-            values[index, 0] = value(node)
-            return index + 1
-        right = place(node.left, index + 1)
-        row = nodes[index]
-        row["feature"], row["threshold"] = node.feature, node.threshold
-        row["left_child"], row["right_child"] = index + 1, right
-        return place(node.right, right)
-
-    place(root, 0)
+    nodes["feature"], nodes["threshold"] = own.feature, own.threshold
+    nodes["left_child"], nodes["right_child"] = own.left, own.right
+    nodes["left_child"][leaves] = nodes["right_child"][leaves] = -1  # There, a leaf has no children.
+    values[leaves, 0] = list(map(value, own.leaves.values()))
     tree = tree_class(features, np.array([len(CLASSES)], np.intp), 1)
     tree.__setstate__({"max_depth": MAX_DEPTH, "node_count": count, "nodes": nodes, "values": values})
     return tree

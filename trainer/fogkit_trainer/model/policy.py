@@ -86,8 +86,9 @@ def alarm_scores(scores: Array) -> Array:
 
 def _recent_count(flags: Mask, length: int) -> Ints:
     """How many of the last `length` flags are set, at each place."""
-    totals = np.cumsum(flags)
-    return totals - np.r_[np.zeros(min(length, len(totals)), int), totals[:-length]]
+    totals = flags.cumsum()
+    totals[length:] = totals[length:] - totals[:-length]
+    return totals
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -25,6 +26,7 @@ def unit_of(channel: str) -> Unit:
     return Unit("mg", 1) if channel.startswith("acc") else Unit("deg/s", 1 / COUNTS_PER_DPS)
 
 
+@cache
 def axes_of(channel: str) -> tuple[str, ...]:
     """The input axes that a channel is made from."""
     return (channel,) if channel in AXES else tuple(axis for axis in AXES if axis[:3] == channel[:3])
@@ -32,7 +34,7 @@ def axes_of(channel: str) -> tuple[str, ...]:
 
 def with_axes(channels: Iterable[str]) -> tuple[str, ...]:
     """These channels and the axes under them, in the order of CHANNELS."""
-    needed = {name for channel in channels for name in (channel, *axes_of(channel))}
+    needed = {name for channel in set(channels) for name in (channel, *axes_of(channel))}
     return tuple(channel for channel in CHANNELS if channel in needed)
 
 

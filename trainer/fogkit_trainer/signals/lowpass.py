@@ -4,6 +4,7 @@ Both are causal and start as if the first sample had always been there.
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import scipy
@@ -29,6 +30,7 @@ class Lowpass:
             raise ValueError("the filter's coefficients overflow 32 bits")
 
     @classmethod
+    @cache
     def design(cls, rate_hz: int) -> "Lowpass":
         """The finest coefficients that cannot overflow, with a gain of exactly 1 at 0 Hz."""
         b, a = scipy.signal.butter(ORDER, CUTOFF_HZ, fs=rate_hz)
