@@ -1,12 +1,16 @@
 import gc
 import os
+from functools import wraps
 
 # Each core has a worker already, and the idle threads of NumPy and scikit-learn would spin against them.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
+import joblib
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+from sklearn.ensemble._forest import BaseForest
 
 import fogkit
 from fogkit.cli import main
@@ -64,6 +68,26 @@ def the_same_c_is_compiled_once(compiled, monkeypatch):
         compiled[key] = output.read_bytes()
 
     monkeypatch.setattr(Compiler, "run", shared)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def the_same_forest_is_grown_once():
+    """With a seed, scikit-learn's forest follows from its parameters and its examples alone."""
+    fit, grown = BaseForest.fit, {}
+
+    @wraps(fit)
+    def shared(self, X, y, sample_weight=None):
+        if not (isinstance(self.random_state, int) and isinstance(X, np.ndarray)):
+            return fit(self, X, y, sample_weight)
+        key = joblib.hash((type(self), self.get_params(), X, y, sample_weight))
+        if key not in grown:
+            grown[key] = dict(vars(fit(self, X, y, sample_weight)))
+        vars(self).update(grown[key])
+        return self
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(BaseForest, "fit", shared)
+        yield
 
 
 @pytest.fixture(params=["system", "zig"])
