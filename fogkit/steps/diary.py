@@ -10,6 +10,7 @@ from fogkit.reporting.diary.clips import placed
 from fogkit.reporting.diary.content import Diary, diary_of
 from fogkit.reporting.diary.days import sheets_of
 from fogkit.reporting.diary.downloads import in_order
+from fogkit.reporting.diary.findings import findings_of
 from fogkit.reporting.diary.page import render_diary
 from fogkit.reporting.diary.sessions import runs_in
 from fogkit.steps.diary_clips import clips_beside
@@ -106,6 +107,7 @@ def write(sources: Sequence[Source], output: Path, patient: str) -> Diary:
     sheets, clips = sheets_of(runs), placed(labelled, runs)
     if others := len(labelled) - len(clips):
         log.warning("Clips left out because no log here is of their sensor: %d.", others)
-    diary = diary_of(runs, sheets, [entry for entry, _ in clips], str(output), damaged, damaged_clips, code)
-    write_all({output: render_diary(diary, runs, sheets, clips, logs, patient)})
+    findings, entries = findings_of(runs, sheets), [entry for entry, _ in clips]
+    diary = diary_of(runs, sheets, findings, entries, str(output), damaged, damaged_clips, code)
+    write_all({output: render_diary(diary, runs, sheets, findings, clips, logs, patient)})
     return diary

@@ -4,9 +4,8 @@ from tests.fogkit.weeks import diary
 
 
 @pytest.fixture
-def read_diary(tmp_path, monkeypatch):
-    """A diary of these logs, downloaded on consecutive days. Its plots are not drawn."""
-    monkeypatch.setattr("fogkit.reporting.diary.page._figures", lambda _: {})
+def read_diary(tmp_path):
+    """A diary of these logs, downloaded on consecutive days."""
 
     def read(*logs):
         return diary(

@@ -13,8 +13,7 @@ from tests.fogkit.weeks import Wear
 
 
 @pytest.fixture
-def week(tmp_path, monkeypatch):
-    monkeypatch.setattr("fogkit.reporting.diary.page._figures", lambda _: {})
+def week(tmp_path):
     (folder := tmp_path / "week").mkdir()
     log = Wear("simulated").start().worn(1).start("2025-03-04T09:00").worn(1)
     (folder / "log.csv").write_text(str(log))
@@ -44,7 +43,7 @@ def test_each_clip_is_shown_in_the_order_of_time_with_its_file_and_label(week):
     assert all(path.name in page for path in (week / "clips").iterdir())
     assert all(words in page for words in ("0:10:00 into session 1", "Tue 4 Mar, 09:05", "clips.csv"))
     # 20 s are 300 wide, so the mark from 10 s to 14 s begins at 150 and is 60 wide.
-    assert '"freeze" d="M150 30h60' in page and page.count("<figure>") == 3
+    assert '"freeze" d="M150 30h60' in page and page.count("<figure id=") == 3
     assert result.damaged == result.damaged_clips == ()
 
 

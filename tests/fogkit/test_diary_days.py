@@ -139,7 +139,7 @@ def test_an_old_log_among_new_ones_keeps_its_sessions_and_enters_no_new_rate(rea
     assert mixed.sessions[:2] == alone.sessions
     assert (mixed.cues, mixed.cues_per_hour, mixed.total.cues_per_hour_worn) == (14, 3.5, 5)
     assert [(day.session, day.cues) for day in mixed.days] == [(1, 3), (2, 1), (None, 10)]
-    assert "<h2>Session 2</h2>" in (tmp_path / "diary.html").read_text()
+    assert "<h3>Session 2</h3>" in (tmp_path / "diary.html").read_text()
 
 
 @pytest.mark.parametrize(
@@ -148,6 +148,8 @@ def test_an_old_log_among_new_ones_keeps_its_sessions_and_enters_no_new_rate(rea
         # Of the 120 orders of five days, one rises throughout and one falls.
         ((2, 4, 6, 8, 20), 2 / 120, "rising", "7.5 on the first 2 days and 35.0 on the last"),
         ((9, 7, 5, 3, 1), 2 / 120, "falling", "was falling"),
+        # Ties make four orders alike, so four rise throughout and four fall.
+        ((1, 1, 2, 2, 3), 8 / 120, None, "no clear trend"),
         ((4, 8, 2, 9, 3), 1, None, "no clear trend"),
         ((4, 4, 4, 4, 4), 1, None, "no clear trend"),
         ((1, 10, 20, 40), None, None, "cannot show a trend"),
@@ -161,6 +163,22 @@ def test_a_trend_is_claimed_only_when_the_days_bear_it_out(read_diary, cues, p, 
     trend = result.trends[0]
     assert (trend.rate, trend.days, trend.direction) == ("cues_per_hour_walked", len(cues), direction)
     assert trend.p == approx(p) and words in " ".join(result.summary)
+
+
+def test_a_day_on_which_the_sensor_could_seldom_cue_is_in_no_trend_of_cues(read_diary):
+    log = Wear().start("2026-05-04T08:00").worn(3, cues=3).start().worn(3, cues=6)
+    result = read_diary(log.start().worn(1, cues=50).add("fault", 3600, detail="bus error").worn(5))
+    assert (result.trends[0].days, result.trends[0].highest, result.worst_day.session) == (2, 10, 2)
+
+
+def test_a_level_that_gave_no_cue_is_still_said_to_move_the_rates(read_diary):
+    log = Wear(version=3).start("2026-05-04T08:00").worn(3, cues=30).set(sensitivity=1).start().worn(3)
+    assert "These days mix levels of sensitivity" in " ".join(read_diary(log).summary)
+
+
+def test_no_rate_is_claimed_for_a_sensor_with_no_model_or_an_old_log_of_seconds(read_diary):
+    assert "no model, so it could not cue" in read_diary(Wear().start(model="").worn(3)).headline
+    assert read_diary("".join(LOG.splitlines(True)[:3])).headline.endswith("gave 1 cue.")
 
 
 def test_changes_of_tempo_and_model_are_in_the_history_and_a_repeated_setting_is_not(read_diary):
@@ -196,7 +214,7 @@ def test_a_week_of_7000_cues_gives_a_small_page(tmp_path):
     result = diary(tmp_path, log=str(log))
     page = html.unescape((tmp_path / "diary.html").read_text())
     assert "7,000 cues: 62.5 per hour worn" in result.headline and result.headline in page
-    assert page.count('class="figure"') == 3 and len(page) < 150_000
+    assert page.count('class="chart"') == 9 and len(page) < 150_000
 
 
 @pytest.mark.parametrize(

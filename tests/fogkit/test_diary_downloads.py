@@ -81,8 +81,7 @@ def test_two_logs_of_one_sensor_that_share_some_times_both_count(read_diary, tol
 
 
 @pytest.fixture
-def weeks(tmp_path, monkeypatch):
-    monkeypatch.setattr("fogkit.reporting.diary.page._figures", lambda _: {})
+def weeks(tmp_path):
     for name, day, cues in (("week 1", 4, 3), ("may/week 2", 11, 4), (".trash", 18, 50)):
         (folder := tmp_path / "ab" / name).mkdir(parents=True)
         (folder / "log.csv").write_text(str(Wear().start(f"2026-05-{day:02}T08:00").worn(1, cues=cues)))

@@ -1,11 +1,9 @@
-"""A sensor's clips in the diary: where each belongs, and a plot small enough for hundreds."""
+"""A sensor's clips in the diary: the session and the time to which each belongs."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
-
-import numpy as np
 
 from fogkit.reporting.diary.downloads import most_drift_s
 from fogkit.reporting.diary.sessions import Run
@@ -13,10 +11,6 @@ from fogkit_trainer.reading.clips.clip import Clip
 from fogkit_trainer.reading.clips.clip_table import LabelledClip
 from fogkit_trainer.reading.tables.device import SIMULATED_DEVICE
 from fogkit_trainer.recordings.recording import Episode
-
-WIDTH = 300
-HALF_HEIGHT = 28
-_GAP_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -37,17 +31,6 @@ class DiaryClip:
     freezes: tuple[Episode, ...]
     """In seconds from the clip's start."""
     note: str
-
-
-@dataclass(frozen=True)
-class Sketch:
-    """For SVG, WIDTH wide. The signal lies about zero."""
-
-    signal: str
-    bars: dict[str, list[tuple[int, int]]]
-    """The left edge and width of each freeze, mark, cue and silenced cue."""
-    ticks: list[tuple[int, int]]
-    """Places, and their seconds."""
 
 
 def placed(clips: Sequence[LabelledClip], runs: Sequence[Run]) -> list[tuple[DiaryClip, Clip]]:
@@ -123,44 +106,3 @@ def _session(clip: Clip, folder: Path, runs: Sequence[Run]) -> int | None:
     if len(numbers) > 1:
         numbers = [number for number in numbers if Path(own[number].log.name).parent == folder]
     return numbers[0] if len(numbers) == 1 else None
-
-
-def sketches(clips: Sequence[tuple[DiaryClip, Clip]]) -> tuple[list[Sketch], float]:
-    """Of the forward acceleration about its median, all to one scale; and that scale's reach, in g."""
-    signals = [(clip.samples[:, 0] - np.median(clip.samples[:, 0])) / 1000 for _, clip in clips]
-    reach_g = max(np.ceil(2 * np.quantile(np.abs(np.concatenate([[0], *signals])), 0.95)) / 2, 0.5)
-    heights = [np.rint(-HALF_HEIGHT * (signal / reach_g).clip(-1, 1)).astype(int) for signal in signals]
-    drawn = [_sketch(*pair, height.tolist()) for pair, height in zip(clips, heights, strict=True)]
-    return drawn, float(reach_g)
-
-
-def _sketch(entry: DiaryClip, clip: Clip, heights: list[int]) -> Sketch:
-    per_s = WIDTH / max(clip.duration_s, 1)
-    columns = np.rint((clip.time_s - clip.time_s[0]) * per_s).astype(int).tolist()
-    after_gap = set(np.flatnonzero(np.diff(clip.time_s, prepend=-np.inf) > _GAP_S).tolist())
-    # Each column keeps its lowest and highest sample, so that a trembling is not thinned away.
-    starts = np.flatnonzero(np.diff(columns, prepend=-1)).tolist()
-    kept = set(after_gap)
-    for start, stop in zip(starts, [*starts[1:], len(columns)], strict=True):
-        kept |= {pick(range(start, stop), key=heights.__getitem__) for pick in (min, max)}
-    steps, x, y = [], 0, 0
-    for at in sorted(kept):
-        if at in after_gap or (columns[at], heights[at]) != (x, y):
-            steps.append(f"{'m' if at in after_gap else ' '}{columns[at] - x} {heights[at] - y}")
-        x, y = columns[at], heights[at]
-
-    spans = {
-        "freeze": entry.freezes,
-        "mark": clip.spans(clip.marked),
-        "cue": clip.spans(clip.cued),
-        "silenced": clip.spans(clip.silenced),
-    }
-    bars = {
-        name: [
-            (round(one.start_s * per_s), max(round((one.end_s - one.start_s) * per_s), 2)) for one in found
-        ]
-        for name, found in spans.items()
-    }
-    step_s = 2 if clip.duration_s <= 16 else 5 * int(np.ceil(clip.duration_s / 40))
-    ticks = [(round(second * per_s), second) for second in range(0, int(clip.duration_s + 0.1) + 1, step_s)]
-    return Sketch("".join(steps).replace(" -", "-"), bars, ticks)

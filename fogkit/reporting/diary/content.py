@@ -7,11 +7,13 @@ from fogkit.reporting.diary import words
 from fogkit.reporting.diary.clips import DiaryClip
 from fogkit.reporting.diary.days import Day, Figures, Hour, Sheet, Week, hours, total, weeks
 from fogkit.reporting.diary.doses import SinceDose, about_doses, by_time_since_dose
+from fogkit.reporting.diary.findings import Findings
 from fogkit.reporting.diary.history import Incident, history
 from fogkit.reporting.diary.level_words import advice
 from fogkit.reporting.diary.levels import Level, TradeOff, trade_offs
 from fogkit.reporting.diary.sessions import Run, Session, cues_per_hour
 from fogkit.reporting.diary.trend import Trend, trends
+from fogkit.reporting.diary.worst import WorstDay, WorstTime
 
 _NOT_COUNTED = "There is too little to go on to recommend a sensitivity: these logs count no levels."
 
@@ -54,11 +56,17 @@ class Diary:
     doses: int
     """Of medication, as the wearer marked them."""
     by_time_since_dose: tuple[SinceDose, ...]
+    worst_day: WorstDay | None
+    """By cues per hour worn. None unless two days have enough wear, and their rates differ."""
+    worst_time_of_day: WorstTime | None
+    worst_day_by_marks: WorstDay | None
+    worst_time_of_day_by_marks: WorstTime | None
 
 
 def diary_of(
     runs: Sequence[Run],
     sheets: Sequence[Sheet],
+    findings: Findings,
     clips: Sequence[DiaryClip],
     file: str,
     damaged: Sequence[str],
@@ -79,8 +87,9 @@ def diary_of(
         file=file,
         damaged=tuple(damaged),
         headline=words.headline(sessions, all_days),
-        summary=((advised.reason,) if advised else ())
-        + words.summary(sessions, sheets, over_days, incidents)
+        summary=findings.lines
+        + ((advised.reason,) if advised else ())
+        + words.summary(runs, sheets, over_days, incidents)
         + about_doses(doses, since_dose)
         + words.about_clips(clips, damaged_clips),
         cautions=words.cautions(runs, incidents),
@@ -100,4 +109,8 @@ def diary_of(
         trade_offs=trade_offs(runs),
         doses=doses,
         by_time_since_dose=since_dose,
+        worst_day=findings.days["cues"],
+        worst_time_of_day=findings.times["cues"],
+        worst_day_by_marks=findings.days["marks"],
+        worst_time_of_day_by_marks=findings.times["marks"],
     )

@@ -6,9 +6,10 @@ both its passes, and one that it skips holds nothing.
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from enum import IntEnum
+from typing import TypeVar
 
 import numpy as np
 
@@ -21,6 +22,8 @@ QUARTER_S = 900
 LEAST_WORN_S = 1800
 LEAST_WALKING_S = 900
 """Less gives no rate."""
+LEAST_DAY_WORN_S = 2 * 3600
+"""A shorter day is mostly a visit to the clinic, and says little about the rest."""
 
 
 class Sum(IntEnum):
@@ -60,6 +63,8 @@ class Figures:
     silent_worn_s: float | None
     silent_cues: int
     """Those of `cues` that the wearer never heard, as the sensor was set to silent."""
+    ready_s: float | None
+    """The part of `worn_s` in which the sensor was able to cue."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +79,10 @@ class Day(Figures):
     clock_change_s: float
     """How far the local clock was put forward while the sensor ran that day."""
 
+    @property
+    def is_short(self) -> bool:
+        return (self.worn_s or 0) < LEAST_DAY_WORN_S
+
 
 @dataclass(frozen=True)
 class Hour(Figures):
@@ -86,6 +95,8 @@ class Week(Figures):
     monday: str
     days: int
 
+
+_Row = TypeVar("_Row", bound=Figures)
 
 Place = date | tuple[int, int]
 """A date, or a session's number and the whole days since its start."""
@@ -147,7 +158,22 @@ def figures(sums: Floats | Sequence[Floats]) -> Figures:
         marks_per_hour_walked=rate(Sum.WORN_MARKS, Sum.WALKING_S, LEAST_WALKING_S),
         silent_worn_s=seconds(Sum.SILENT_WORN_S),
         silent_cues=round(total[Sum.SILENT_CUES]),
+        ready_s=seconds(Sum.READY_WORN_S),
     )
+
+
+def compared(row: _Row, least_s: float) -> _Row:
+    """Without the rates that rest on less wear than that: beside others, they would mislead."""
+    if (row.ready_s or 0) < least_s:
+        row = replace(row, cues_per_hour_worn=None, cues_per_hour_walked=None)
+    if (row.worn_s or 0) < least_s:
+        row = replace(row, marks_per_hour_worn=None, marks_per_hour_walked=None)
+    return row
+
+
+def whole_dated_days(sheets: Sequence[Sheet]) -> list[Sheet]:
+    """The times of day are compared on these, or an hour at the clinic would be the worst."""
+    return [sheet for sheet in sheets if isinstance(sheet.place, date) and not sheet.day.is_short]
 
 
 def total(sheets: Sequence[Sheet]) -> Figures:

@@ -82,4 +82,6 @@ def about_doses(doses: int, rows: Sequence[SinceDose]) -> tuple[str, ...]:
                 f"{events.title()} per hour walked ran from {least:,.1f} ({name_of(fewest)} after a dose) "
                 f"to {most:,.1f} ({name_of(worst)})."
             )
+    if len(said) > 1:
+        said.append("These differences are not tested against chance.")
     return (" ".join(said),)

@@ -1,27 +1,57 @@
-"""The diary's figures."""
+"""The diary's charts. Places across are in percent, so a chart fits any width and its text keeps its size."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import zip_longest
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fogkit.reporting.diary.content import Diary
-from fogkit.reporting.diary.days import QUARTER_S, Day, Figures, Hour, Sheet, Sum
+from fogkit.reporting.diary.days import (
+    LEAST_DAY_WORN_S,
+    LEAST_WALKING_S,
+    QUARTER_S,
+    Day,
+    Figures,
+    Sheet,
+    Sum,
+    compared,
+)
 from fogkit.reporting.diary.doses import SinceDose, name_of
 from fogkit.reporting.diary.sessions import Session
 from fogkit.reporting.diary.words import cue_durations, day_name
-from fogkit.reporting.drawing import BLUE, GREEN, GREY, ORANGE, new_figure
 from fogkit_trainer.arrays import Floats
 from fogkit_trainer.model.sensitivity import LEVELS
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+_MOST_LABELS = 8
+_COLOURS = {"cues": "cue", "marks": "freeze"}
 
-_MOST_DAY_LABELS = 14
+Label = tuple[float, Sequence[str]]
+"""Its place, and its lines."""
+
+
+@dataclass(frozen=True)
+class Bar:
+    left: float
+    width: float
+    height: float
+    """As a share of the chart's."""
+    colour: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    levels: Sequence[tuple[float, str]]
+    """The lines across: each one's share of the height, and its value."""
+    labels: Sequence[Label]
+    bars: Sequence[Bar] = ()
+    unknown: Sequence[float] = ()
+    """Where there is no rate, a cross keeps that apart from a rate of zero."""
+    line: str = ""
+    """An SVG path in a box of 100 by 100."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +60,7 @@ class Strip:
 
     name: str
     dated: bool
+    short: bool
     on: str
     worn: str
     walking: str
@@ -37,7 +68,7 @@ class Strip:
     marks: str
 
 
-def _bars(heights: Floats) -> str:
+def _outline(heights: Floats) -> str:
     """One outline over all bars."""
     steps = np.rint(-100 * heights).astype(int)
     changes = np.flatnonzero(np.diff(steps, prepend=0))
@@ -47,8 +78,10 @@ def _bars(heights: Floats) -> str:
 def strips(sheets: Sequence[Sheet]) -> tuple[list[Strip], int, int]:
     """With the cues and the marks in a quarter of an hour that fill a strip's height."""
     timed = [sheet for sheet in sheets if sheet.quarters[:, Sum.ON_S].any()]
+    whole = [sheet for sheet in timed if not sheet.day.is_short]
     most_cues, most_marks = (
-        round(max([1, *(sheet.quarters[:, kind].max() for sheet in timed)])) for kind in (Sum.CUES, Sum.MARKS)
+        round(max([1, *(sheet.quarters[:, kind].max() for sheet in whole or timed)]))
+        for kind in (Sum.CUES, Sum.MARKS)
     )
     full = {Sum.ON_S: QUARTER_S, Sum.WORN_S: QUARTER_S, Sum.WALKING_S: QUARTER_S}
     full |= {Sum.CUES: most_cues, Sum.MARKS: most_marks}
@@ -56,118 +89,154 @@ def strips(sheets: Sequence[Sheet]) -> tuple[list[Strip], int, int]:
         Strip(
             day_name(sheet.day),
             isinstance(sheet.place, date),
-            *(_bars(np.minimum(sheet.quarters[:, kind] / most, 1)) for kind, most in full.items()),
+            sheet.day.is_short and bool(whole),
+            *(_outline(np.minimum(sheet.quarters[:, kind] / most, 1)) for kind, most in full.items()),
         )
         for sheet in timed
     ]
     return drawn, most_cues, most_marks
 
 
-def _rates(panels: Sequence["Axes"], places: Sequence[float], rows: Sequence[Figures]) -> None:
-    """Cues and marks side by side. Where there is no rate, a cross keeps that apart from a rate of zero."""
-    for panel, time in zip(panels, ("walked", "worn"), strict=True):
-        lacking = np.ones(len(rows), bool)
-        for shift, events, colour in ((-0.2, "cues", BLUE), (0.2, "marks", ORANGE)):
-            rates = np.array([getattr(row, f"{events}_per_hour_{time}") for row in rows], float)
-            known = ~np.isnan(rates)
-            panel.bar(np.add(places, shift)[known], rates[known], 0.4, color=colour, label=events)
-            lacking &= ~known
-        if lacking.any():
-            at = np.array(places)[lacking]
-            panel.plot(at, 0 * at, "x", color=GREY, clip_on=False, label="too little time")
-        panel.set(ylabel=f"Per hour {time}", ylim=(0, None))
-        panel.legend(frameon=False, ncols=3, loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0)
+def _round_step(reach: float, most_steps: int) -> float:
+    """1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10((reach or 1) / most_steps))
+    return next(step for times in (1, 2, 5, 10) if (step := times * power) * most_steps >= (reach or 1))
 
 
-def by_time_of_day(hours: Sequence[Hour]) -> "Figure":
-    figure = new_figure(11, 2.9)
-    worn = [hour for hour in hours if hour.worn_s]
-    _rates(figure.subplots(1, 2).tolist(), [hour.hour + 0.5 for hour in worn], worn)
-    for panel in figure.axes:
-        panel.set(xlabel="Time of day", xlim=(0, 24))
-        panel.set_xticks(range(0, 25, 3), [f"{hour:02}:00" for hour in range(0, 25, 3)])
-    return figure
+def _levels(low: float, high: float, step: float) -> list[tuple[float, str]]:
+    count = round((high - low) / step)
+    return [(at / count, f"{low + at * step:,g}") for at in range(count + 1)]
 
 
-def by_time_since_dose(rows: Sequence[SinceDose]) -> "Figure":
-    figure = new_figure(11, 2.9)
-    _rates(figure.subplots(1, 2).tolist(), range(len(rows)), rows)
-    for panel in figure.axes:
-        panel.set_xticks(range(len(rows)), [name_of(row).removesuffix(" h") for row in rows])
-        panel.set(xlabel="Hours since the last dose")
-    return figure
+def _columns(
+    title: str,
+    series: Mapping[str, Sequence[float | None]],
+    labels: Sequence[Label],
+    *,
+    worst: Sequence[int] = (),
+    least_step: float = 0,
+) -> Chart:
+    """Series stand side by side, each under the name of its colour. Labels are placed in columns."""
+    columns = list(zip(*series.values(), strict=True))
+    most = max((value or 0 for column in columns for value in column), default=0)
+    step = max(_round_step(most, 4), least_step)
+    top, width = step * max(math.ceil(most / step - 1e-9), 1), 100 / len(columns)
+    own = 0.8 / len(series)
+    bars = [
+        Bar(width * (at + 0.1 + own * nth), width * own, value / top, "worst" if at in worst else colour)
+        for at, column in enumerate(columns)
+        for nth, (colour, value) in enumerate(zip(series, column, strict=True))
+        if value
+    ]
+    unknown = [width * (at + 0.5) for at, column in enumerate(columns) if set(column) == {None}]
+    return Chart(title, _levels(0, top, step), [(width * at, lines) for at, lines in labels], bars, unknown)
 
 
-def by_day(days: Sequence[Day]) -> "Figure":
-    figure = new_figure(11, 3.3)
+def _rates(
+    rows: Sequence[Figures | None], labels: Sequence[Label], by: str, events: str, worst: Sequence[int] = ()
+) -> dict[str, Chart]:
+    """Of cues and marks per hour worn and walked, by the rate's name. A row of None had no wear at all."""
+    charts = {}
+    for kind, colour in _COLOURS.items():
+        for time in ("worn", "walked"):
+            rate = f"{kind}_per_hour_{time}"
+            values = [getattr(row, rate) if row else 0 for row in rows]
+            if any(values):
+                title = f"{rate.replace('_', ' ').capitalize()}, by {by}"
+                named = worst if rate == f"{events}_per_hour_worn" else ()
+                charts[rate] = _columns(title, {colour: values}, labels, worst=named)
+    return charts
+
+
+def by_day(days: Sequence[Day], events: str, worst: str | None) -> dict[str, Chart]:
+    """`worst` names the day that is worst by those events."""
     worn = [day for day in days if day.worn_s]
-    _rates(figure.subplots(1, 2).tolist(), range(len(worn)), worn)
-    step = -(-len(worn) // _MOST_DAY_LABELS)
-    names = [day_name(day).replace("Undated, s", "S") for day in worn[::step]]
-    for panel in figure.axes:
-        panel.set_xticks(range(0, len(worn), step), names, rotation=40, ha="right", rotation_mode="anchor")
-    return figure
+
+    def lines(day: Day) -> list[str]:
+        return day_name(day).split() if day.date else ["No", "date"]
+
+    step = math.ceil(len(worn) / _MOST_LABELS) or 1
+    labels = [(at + 0.5, lines(day)) for at, day in enumerate(worn) if at % step == 0]
+    named = [at for at, day in enumerate(worn) if day_name(day) == worst]
+    return _rates([compared(day, LEAST_DAY_WORN_S) for day in worn], labels, "day", events, named)
 
 
-def by_level(diary: Diary) -> "Figure":
+def by_time_of_day(hours: Mapping[int, Figures], events: str, worst: Sequence[int]) -> dict[str, Chart]:
+    rows = [hours[hour] if hour in hours and hours[hour].worn_s else None for hour in range(24)]
+    labels = [(hour, [f"{hour:02}:00"]) for hour in range(0, 25, 4)]
+    return _rates(rows, labels, "time of day", events, worst)
+
+
+def by_time_since_dose(rows: Sequence[SinceDose]) -> dict[str, Chart]:
+    names = (name_of(row).removesuffix(" h").rsplit(" ", 1) for row in rows)
+    return _rates(rows, [(at + 0.5, lines) for at, lines in enumerate(names)], "hours since a dose", "")
+
+
+def by_level(diary: Diary) -> dict[str, Chart]:
     """Of the model that was last in use."""
-    figure = new_figure(11, 2.9)
-    panels = figure.subplots(1, 3)
-    last = diary.trade_offs[-1].model
-    for counts in (one for one in diary.trade_offs if one.model == last and one.walking_s):
+    shown = {
+        "silent" if one.silent else "cue": one
+        for one in diary.trade_offs
+        if one.model == diary.trade_offs[-1].model and one.walking_s >= LEAST_WALKING_S
+    }
+    met, cues, minutes = {}, {}, {}
+    for colour, counts in shown.items():
         levels, hours = counts.by_sensitivity, counts.walking_s / 3600
-        series = (
-            [100 * one.marks_cued / counts.marks if counts.marks else np.nan for one in levels],
-            [one.cues / hours for one in levels],
-            [one.cued_s / 60 / hours for one in levels],
-        )
-        colour, name = (GREEN, "silent wear") if counts.silent else (BLUE, "cueing wear")
-        for panel, values in zip(panels, series, strict=True):
-            panel.plot(LEVELS, values, "o-", color=colour, markersize=4, label=name, clip_on=False)
-    names = ("Marks met, %", "Cues per hour walked", "Minutes cued per hour walked")
-    for panel, name in zip(panels, names, strict=True):
-        panel.axvline(diary.sensitivity, color=GREY, linestyle=":", label="now set")
-        if diary.recommended_sensitivity:
-            at = diary.recommended_sensitivity
-            panel.axvspan(at - 0.25, at + 0.25, color=ORANGE, alpha=0.3, linewidth=0, label="recommended")
-        panel.set(xlabel="Sensitivity", ylabel=name, xticks=LEVELS, xlim=(0.5, 9.5), ylim=(0, None))
-    panels[0].set_ylim(0, 100)
-    figure.legend(*panels[0].get_legend_handles_labels(), frameon=False, ncols=4, loc="outside upper left")
-    return figure
+        cues[colour] = [one.cues / hours for one in levels]
+        minutes[colour] = [one.cued_s / 60 / hours for one in levels]
+        if counts.marks:
+            met[colour] = [100 * one.marks_cued / counts.marks for one in levels]
+    notes = {diary.recommended_sensitivity: "advised", diary.sensitivity: "now"}
+    labels = [(at + 0.5, [str(level), notes.get(level, "")]) for at, level in enumerate(LEVELS)]
+    titles = {
+        "Percent of marks met": met,
+        "Cues per hour walked": cues,
+        "Minutes cued per hour walked": minutes,
+    }
+    return {
+        title: _columns(f"{title}, by level", series, labels) for title, series in titles.items() if series
+    }
 
 
-def _cue_lengths(panel: "Axes", sessions: Sequence[Session]) -> None:
-    durations = cue_durations(sessions)
-    panel.hist(durations, 20, range=(0, max([*durations, 1])), color=BLUE, edgecolor="white")
-    panel.set(xlabel="How long the cue lasted, s", ylabel="Cues")
-    panel.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+def _edges(count: int, unit: float) -> list[Label]:
+    step = max(round(_round_step(count, _MOST_LABELS)), 1)
+    return [(at, [f"{at * unit:,g}"]) for at in range(0, count + 1, step)]
 
 
-def cues_since_start(sessions: Sequence[Session]) -> "Figure":
+def cue_lengths(sessions: Sequence[Session]) -> dict[str, Chart]:
+    if not (durations := cue_durations(sessions)):
+        return {}
+    bin_s = max(_round_step(max(durations), 30), 1)
+    counts = np.bincount((np.array(durations) // bin_s).astype(int)).tolist()
+    title = "Cues, by how many seconds they lasted"
+    return {"lengths": _columns(title, {"cue": counts}, _edges(len(counts), bin_s), least_step=1)}
+
+
+def cues_since_start(sessions: Sequence[Session]) -> dict[str, Chart]:
     """For logs that have no time worn."""
-    figure = new_figure(11, 3.2)
-    by_hour, lengths = figure.subplots(1, 2)
+    if not any(session.cues for session in sessions):
+        return {}
     counts = [session.cues_by_hour for session in sessions if session.model or session.cues]
-    hours = [np.nanmean(hour) for hour in zip_longest(*counts, fillvalue=np.nan)]
-    by_hour.bar(np.arange(len(hours)), hours, 1, align="edge", color=BLUE, edgecolor="white")
-    by_hour.set(xlabel="Hours since switching on", ylabel="Cues, mean of sessions")
-    by_hour.xaxis.get_major_locator().set_params(integer=True)
-    _cue_lengths(lengths, sessions)
-    return figure
+    hours = [float(np.nanmean(hour)) for hour in zip_longest(*counts, fillvalue=np.nan)]
+    title = "Cues in the average session, by hours since switching on"
+    return {"hours": _columns(title, {"cue": hours}, _edges(len(hours), 1))}
 
 
-def cues_and_battery(sessions: Sequence[Session]) -> "Figure":
-    figure = new_figure(11, 2.6)
-    lengths, battery = figure.subplots(1, 2)
-    _cue_lengths(lengths, sessions)
-    before_s, points = 0.0, []
-    for session in sessions:
-        points += [((before_s + one.start_s) / 3600, one.battery_mv / 1000) for one in session.battery]
-        points.append((np.nan, np.nan))
-        before_s += session.logged_s
-    battery.plot(*zip(*points, strict=True), ".-", color=GREY, markersize=3)
-    battery.set(xlabel="Hours logged, session after session", ylabel="Battery, V")
-    battery.ticklabel_format(useOffset=False)
-    lengths.set_visible(bool(cue_durations(sessions)))
-    battery.set_visible(any(session.battery for session in sessions))
-    return figure
+def battery(sessions: Sequence[Session]) -> dict[str, Chart]:
+    volts = [one.battery_mv / 1000 for session in sessions for one in session.battery]
+    starts_h = np.cumsum([0, *(session.logged_s / 3600 for session in sessions)]).tolist()
+    if len(volts) < 2 or not (hours := starts_h[-1]):
+        return {}
+    step = max(_round_step(max(volts) - min(volts), 3), 0.1)
+    low, high = step * math.floor(min(volts) / step), step * (math.floor(max(volts) / step) + 1)
+    line = "".join(
+        f"{'L' if at else 'M'}{100 * (start_h + one.start_s / 3600) / hours:.1f} "
+        f"{100 * (high - one.battery_mv / 1000) / (high - low):.0f}h0"
+        for session, start_h in zip(sessions, starts_h, strict=False)
+        for at, one in enumerate(session.battery)
+    )
+    apart_h = _round_step(hours, 6)
+    labels = [(100 * at * apart_h / hours, [f"{at * apart_h:,g}"]) for at in range(int(hours / apart_h) + 1)]
+    return {
+        "battery": Chart("Battery in volts, by hours logged", _levels(low, high, step), labels, line=line)
+    }

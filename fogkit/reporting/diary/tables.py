@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from datetime import date
 
-from fogkit.reporting.diary.days import Day, Figures, Hour, Sheet, Week, place_of
+from fogkit.reporting.diary.days import LEAST_DAY_WORN_S, Day, Figures, Hour, Sheet, Week, compared, place_of
 from fogkit.reporting.diary.history import Incident
 from fogkit.reporting.diary.sessions import Run
 from fogkit.reporting.diary.words import date_name, day_name, length, moment_name, when
 from fogkit.reporting.tables import Rows
+from fogkit.reporting.verdict import counted
 
 _NEARLY_ALL = 0.98
 _NOTED = {
@@ -37,7 +38,9 @@ def cells(figures: Figures) -> tuple[str, ...]:
 
 
 def by_day(days: Sequence[Day], all_days: Figures) -> Rows:
-    return [*((day_name(day), *cells(day)) for day in days), ("In all", *cells(all_days))]
+    """A short day has its counts, and no rates."""
+    rows = [(day_name(day), *cells(compared(day, LEAST_DAY_WORN_S))) for day in days]
+    return [*rows, ("In all", *cells(all_days))]
 
 
 def by_hour(hours: Sequence[Hour]) -> Rows:
@@ -48,7 +51,10 @@ def by_hour(hours: Sequence[Hour]) -> Rows:
 def by_week(weeks: Sequence[Week]) -> Rows:
     mondays = [date.fromisoformat(week.monday) for week in weeks]
     return [
-        (f"{date_name(monday)} {monday.year} ({week.days} dated)", *cells(week))
+        (
+            f"{date_name(monday)} {monday.year} ({counted(week.days, 'day')})",
+            *cells(compared(week, LEAST_DAY_WORN_S)),
+        )
         for monday, week in zip(mondays, weeks, strict=True)
     ]
 
@@ -57,6 +63,8 @@ def notes(sheets: Sequence[Sheet], history: Sequence[Incident]) -> list[str]:
     """For each day, what a reader of its figures should know."""
     found: dict[object, list[str]] = {sheet.place: [] for sheet in sheets}
     for sheet in sheets:
+        if sheet.day.on_s and sheet.day.is_short:
+            found[sheet.place].append("too little wear to compare")
         if silent_s := sheet.day.silent_worn_s:
             whole = silent_s > _NEARLY_ALL * (sheet.day.worn_s or 0)
             found[sheet.place].append("silent" if whole else f"silent for {length(silent_s)}")

@@ -3,17 +3,18 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations, permutations
 
+import numpy as np
 import scipy
 
-from fogkit.reporting.diary.days import Sheet, total
+from fogkit.reporting.diary.days import LEAST_DAY_WORN_S, Sheet, compared, total
 
 RATES = ("cues_per_hour_walked", "cues_per_hour_worn", "marks_per_hour_walked", "marks_per_hour_worn")
-LEAST_DAY_WORN_S = 2 * 3600
-"""A shorter day is mostly a visit to the clinic, and says little about the rest."""
 LEAST_DAYS = 5
 """With fewer, even a rise on every day is within chance."""
-_LEVEL = 0.05
+SIGNIFICANCE = 0.05
+_MOST_DAYS_TO_ENUMERATE = 8
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Trend:
 
 def trends(sheets: Sequence[Sheet]) -> tuple[Trend, ...]:
     """Of each rate that two days have."""
-    days = [(sheet, day) for sheet in sheets if ((day := sheet.day).worn_s or 0) >= LEAST_DAY_WORN_S]
+    days = [(sheet, compared(sheet.day, LEAST_DAY_WORN_S)) for sheet in sheets]
     found = []
     for rate in RATES:
         rated = [(sheet, getattr(day, rate)) for sheet, day in days if getattr(day, rate) is not None]
@@ -49,7 +50,18 @@ def _test(values: Sequence[float]) -> tuple[float | None, str | None]:
     if len(values) < LEAST_DAYS:
         return None, None
     # Equal rates must tie, whatever their sums' rounding.
-    tau, p = scipy.stats.kendalltau(range(len(values)), [round(value, 3) for value in values])
+    rates = [round(value, 3) for value in values]
+    tau, p = scipy.stats.kendalltau(range(len(rates)), rates)
     if math.isnan(p):
         return 1.0, None
-    return float(p), None if p >= _LEVEL else "rising" if tau > 0 else "falling"
+    if len(set(rates)) < len(rates) <= _MOST_DAYS_TO_ENUMERATE:
+        p = _exact_p(rates)
+    return float(p), None if p >= SIGNIFICANCE else "rising" if tau > 0 else "falling"
+
+
+def _exact_p(rates: Sequence[float]) -> float:
+    """With ties SciPy only approximates, and over few days its p is too small."""
+    orders = np.array(list(permutations(rates)))
+    pairs = combinations(range(len(rates)), 2)
+    rises = np.abs(sum(np.sign(orders[:, later] - orders[:, earlier]) for earlier, later in pairs))
+    return float(np.mean(rises >= rises[0]))

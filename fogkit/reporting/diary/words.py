@@ -1,16 +1,27 @@
 """The diary in sentences."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date, datetime
 
 import numpy as np
 
 from fogkit.reporting.diary.clips import DiaryClip
-from fogkit.reporting.diary.days import Day, Figures, Sheet, between, total, worn_at_once_s
+from fogkit.reporting.diary.days import (
+    LEAST_DAY_WORN_S,
+    LEAST_WORN_S,
+    Day,
+    Figures,
+    Sheet,
+    between,
+    total,
+    whole_dated_days,
+    worn_at_once_s,
+)
 from fogkit.reporting.diary.history import Incident
 from fogkit.reporting.diary.sessions import Run, Session, cues_per_hour
-from fogkit.reporting.diary.trend import LEAST_DAY_WORN_S, LEAST_DAYS, Trend
+from fogkit.reporting.diary.trend import LEAST_DAYS, Trend
+from fogkit.reporting.diary.worst import WorstDay
 from fogkit.reporting.verdict import counted
 
 _PARTS_OF_DAY = (
@@ -41,7 +52,7 @@ def date_name(day: date) -> str:
     return f"{day:%a} {day.day} {day:%b}"
 
 
-def day_name(day: Day) -> str:
+def day_name(day: Day | WorstDay) -> str:
     if day.date:
         return date_name(date.fromisoformat(day.date))
     return f"Undated, session {day.session}" + (f" from {day.start_s / 3600:.0f} h" if day.start_s else "")
@@ -64,18 +75,35 @@ def clip_time(clip: DiaryClip) -> str:
     return "undated" if clip.start_s is None else f"{clock(max(clip.start_s, 0))} into session {clip.session}"
 
 
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
+
+
+def dates(sheets: Sequence[Sheet]) -> str:
+    """The first and the last, or nothing if no day has one."""
+    known = [sheet.place for sheet in sheets if isinstance(sheet.place, date)]
+    return " to ".join(dict.fromkeys(f"{date_name(day)} {day.year}" for day in known[:1] + known[-1:]))
+
+
 def cue_durations(sessions: Sequence[Session]) -> list[float]:
     return [cue.duration_s for session in sessions for cue in session.cues if cue.duration_s is not None]
+
+
+def upper_rate(sessions: Sequence[Session]) -> float | None:
+    """Cues an hour logged, for logs with no time worn. A few minutes give none."""
+    return cues_per_hour(sessions) if sum(one.logged_s for one in sessions) >= LEAST_WORN_S else None
 
 
 def headline(sessions: Sequence[Session], all_days: Figures) -> str:
     cues = counted(all_days.cues, "cue")
     if all_days.worn_s is None:
-        rate, logged = cues_per_hour(sessions), clock(sum(session.logged_s for session in sessions))
+        rate, logged = upper_rate(sessions), clock(sum(session.logged_s for session in sessions))
         ending = f": at most {rate:.1f} an hour." if rate else "."
         return f"In {counted(len(sessions), 'session')}, with {logged} logged, the sensor gave {cues}{ending}"
     wear = f"Worn for {length(all_days.worn_s)}, with {length(all_days.walking_s or 0)} of walking."
     rates = _rates(all_days.cues_per_hour_worn, all_days.cues_per_hour_walked)
+    if not (all_days.cues or any(session.model for session in sessions)):
+        return f"{wear} The sensor had no model, so it could not cue."
     if not (all_days.silent_cues or all_days.silent_worn_s):
         return f"{wear} The sensor gave {cues}{rates}."
     if all_days.silent_cues == all_days.cues and all_days.worn_s - (all_days.silent_worn_s or 0) < _VISIT_S:
@@ -92,8 +120,9 @@ def _rates(worn: float | None, walked: float | None) -> str:
 
 
 def summary(
-    sessions: Sequence[Session], sheets: Sequence[Sheet], trends: Sequence[Trend], history: Sequence[Incident]
+    runs: Sequence[Run], sheets: Sequence[Sheet], trends: Sequence[Trend], history: Sequence[Incident]
 ) -> tuple[str, ...]:
+    sessions = [run.session for run in runs]
     all_days, durations = total(sheets), cue_durations(sessions)
     rates = _rates(all_days.marks_per_hour_worn, all_days.marks_per_hour_walked)
     heard = all_days.cues - all_days.silent_cues
@@ -114,9 +143,9 @@ def summary(
         )
     if all_days.on_s:
         lines += [
-            *_by_part_of_day(sheets),
+            *_by_part_of_day(whole_dated_days(sheets)),
             *_trend(trends, all_days),
-            *_unlike_days(sessions, trends),
+            *_unlike_days(runs, trends),
             *_coverage(sessions, sheets),
         ]
     return (*lines, *_incidents(history))
@@ -127,8 +156,7 @@ def _by_part_of_day(sheets: Sequence[Sheet]) -> list[str]:
     rated = [f"{rate:.1f} {name}" for name, rate in parts if rate is not None]
     if len(rated) < 2 or not any(rate for _, rate in parts):
         return []
-    dated = sum(isinstance(sheet.place, date) for sheet in sheets)
-    return [f"Cues per hour walked, on {counted(dated, 'dated day')}: {', '.join(rated)}."]
+    return [f"Cues per hour walked, on {counted(len(sheets), 'dated day')}: {', '.join(rated)}."]
 
 
 def leading(trends: Sequence[Trend], events: str) -> Trend | None:
@@ -150,7 +178,7 @@ def _trend(trends: Sequence[Trend], all_days: Figures) -> list[str]:
         elif trend.direction:
             meaning = (
                 f"Over these {trend.days} days the rate was {trend.direction} more steadily than chance "
-                f"readily explains (p {'< 0.001' if trend.p < 0.001 else f'= {trend.p:.2g}'}); "
+                f"readily explains ({p_value(trend.p)}); "
                 "the diary cannot say why, or whether that will last."
             )
         else:
@@ -163,22 +191,31 @@ def _trend(trends: Sequence[Trend], all_days: Figures) -> list[str]:
     return lines
 
 
-def _unlike_days(sessions: Sequence[Session], trends: Sequence[Trend]) -> list[str]:
-    cues = [cue for session in sessions for cue in session.cues]
-    differing: dict[str, set[int]] = {
-        "silent and cueing wear": {cue.silent for cue in cues},
-        "levels of sensitivity": {cue.sensitivity for cue in cues},
+def mixed_states(runs: Sequence[Run]) -> str:
+    """What differed about the sensor while it was worn, if anything. The minutes of a visit do not count."""
+    names = {
+        "silent": "silent and cueing wear",
+        "sensitivity": "levels of sensitivity",
+        "model": "different models",
     }
-    if not trends or not (mixed := [name for name, found in differing.items() if len(found) > 1]):
+    worn_s: dict[tuple[str, object], float] = defaultdict(float)
+    for period in (event for run in runs if run.session.model for event in run.of("wear")):
+        for state in names:
+            worn_s[state, getattr(period, state)] += period.worn_s or 0
+    values = Counter(state for (state, _), time_s in worn_s.items() if time_s >= _VISIT_S)
+    return ", and ".join(name for state, name in names.items() if values[state] > 1)
+
+
+def _unlike_days(runs: Sequence[Run], trends: Sequence[Trend]) -> list[str]:
+    if not trends or not (mixed := mixed_states(runs)):
         return []
-    return [f"These days mix {', and '.join(mixed)}, which can move the rates with no change in the wearer."]
+    return [f"These days mix {mixed}, which can move the rates with no change in the wearer."]
 
 
 def _coverage(sessions: Sequence[Session], sheets: Sequence[Sheet]) -> list[str]:
     lines = []
-    if dates := [sheet.place for sheet in sheets if isinstance(sheet.place, date)]:
-        ends = dict.fromkeys(f"{date_name(day)} {day.year}" for day in (dates[0], dates[-1]))
-        lines.append(f"Dated: {counted(len(dates), 'day')}, {' to '.join(ends)}.")
+    if dated := sum(isinstance(sheet.place, date) for sheet in sheets):
+        lines.append(f"Dated: {counted(dated, 'day')}, {dates(sheets)}.")
     if undated_s := total([sheet for sheet in sheets if not isinstance(sheet.place, date)]).worn_s:
         lines.append(
             f"Undated: {length(undated_s)} of the time worn, which counts in the totals but not by time "
@@ -216,7 +253,7 @@ def about_clips(clips: Sequence[DiaryClip], problems: Sequence[str]) -> tuple[st
     labels, parts = Counter(clip.label or "not read" for clip in clips), []
     if clips:
         parts.append(
-            f"The sensor saved {counted(len(clips), 'clip')}. "
+            f"The sensor saved {counted(len(clips), 'clip')}. Clips are a sample, and no count of freezes. "
             f"Labels: {', '.join(f'{count} {label}' for label, count in labels.most_common())}; "
             f"{sum(clip.edited for clip in clips)} corrected."
         )

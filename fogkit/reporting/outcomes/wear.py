@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 
 from fogkit.link.log import Event
 from fogkit.link.log_file import LogFile
+from fogkit.reporting.diary.days import DAY_S
 from fogkit.reporting.diary.downloads import each_once, in_order
 from fogkit.reporting.diary.history import Span, faults, unlogged
 from fogkit.reporting.diary.sessions import Run, runs_in
@@ -22,7 +23,6 @@ from fogkit.reporting.outcomes.periods import (
     shared_time,
 )
 
-_DAY_S = 86400
 # A sensor is worn for a little before its schedule is set. This is a share of the scheduled time.
 _MOST_UNSCHEDULED = 0.05
 _SOURCES: dict[str, EpisodeSource] = {"mark": "marked", "cue": "detected"}
@@ -176,7 +176,7 @@ def _inside_s(spans: Sequence[Span], start_s: float, end_s: float) -> float:
 
 
 def _undated(number: int, run: Run, time_s: float) -> str:
-    return f"session {number}, day {int((time_s - run.zero_s) // _DAY_S) + 1}"
+    return f"session {number}, day {int((time_s - run.zero_s) // DAY_S) + 1}"
 
 
 def _by_day(
@@ -189,6 +189,6 @@ def _by_day(
             now = began + timedelta(seconds=start_s - event.start_s)
             day, into_s = now.date().isoformat(), (now - now.replace(hour=0, minute=0, second=0)).seconds
         else:
-            day, into_s = _undated(number, run, start_s), int(start_s - run.zero_s) % _DAY_S
-        yield day, start_s, min(midnight_s := start_s + _DAY_S - into_s, end_s)
+            day, into_s = _undated(number, run, start_s), int(start_s - run.zero_s) % DAY_S
+        yield day, start_s, min(midnight_s := start_s + DAY_S - into_s, end_s)
         start_s = midnight_s
