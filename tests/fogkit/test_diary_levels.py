@@ -30,7 +30,7 @@ def sensor(day=4, model="abc", **state):
         (CHATTER, 5, 3, "level 3 meets 18 of 20 marks with 25 cues"),
         (DEAF, 5, 7, "fogkit device set --sensitivity 7"),
         (MUTE, 5, 7, "record another visit"),
-        (STUCK, 5, 2, "At level 5 the model seldom lets go"),
+        (STUCK, 5, 2, "At level 5 the model calls for a cue almost without a break"),
         (FITTING, 5, 5, "Keep the sensitivity at 5"),
         (CHATTER, 3, 3, "Keep the sensitivity at 3"),
         (FITTING, 9, 7, "level 9, now set, meets 20 of 20 marks with 380 cues"),
@@ -40,6 +40,27 @@ def test_the_level_moves_only_for_a_clear_gain_and_says_why(read_diary, counts, 
     result = read_diary(sensor(silent=True, sensitivity=now).counted(8, *counts, marks=20))
     assert (result.sensitivity, result.recommended_sensitivity) == (now, level)
     assert words in result.recommendation and result.recommendation in result.summary
+
+
+@pytest.mark.parametrize(
+    ("cues", "level", "words"),
+    [
+        ((0,) * 9, 5, "No other level"),
+        ((0, 0, 0, 0, 90, 200, 300, 400, 500), 4, "Level 4 would only cue less"),
+    ],
+)
+def test_a_level_that_meets_no_mark_is_never_praised(read_diary, cues, level, words):
+    result = read_diary(sensor(silent=True).counted(8, cues, (0,) * 9, marks=20))
+    said = result.recommendation
+    assert result.recommended_sensitivity == level and words in said and "train again" in said
+    assert said.startswith("At sensitivity 5 the sensor meets none of the marks")
+    assert not any(praise in said for praise in ("Keep the", "is recommended", "that it keeps"))
+
+
+def test_no_level_is_said_to_serve_only_if_none_does(read_diary):
+    cues, met = (2, 4, 6, 8, 10, 60, 90, 120, 380), (2, 4, 6, 8, 9, 10, 10, 10, 10)
+    said = read_diary(sensor(silent=True).counted(8, cues, met, marks=20)).recommendation
+    assert "Level 5 misses most of the marks" in said and "No level meets" not in said
 
 
 def test_a_level_that_never_lets_go_is_not_taken_for_a_quiet_one(read_diary):
@@ -57,6 +78,7 @@ def test_long_freezes_are_not_taken_for_a_cue_that_should_be_turned_far_down_or_
 def test_few_marks_or_little_walking_are_too_little_to_go_on(read_diary, hours, marks):
     result = read_diary(sensor(silent=True).counted(hours, *CHATTER, marks=marks, cue_s=2))
     assert result.recommended_sensitivity is None and "too little to go on" in result.recommendation
+    assert ("press button A" in result.recommendation) == (marks < 10)
     assert [row.cues for row in result.by_sensitivity] == list(CHATTER[0])
 
 

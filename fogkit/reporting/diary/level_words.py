@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fogkit.reporting.diary.days import LEAST_WALKING_S
-from fogkit.reporting.diary.levels import LEAST_MARKS, TradeOff, best_level, trade_off
+from fogkit.reporting.diary.levels import LEAST_MARKS, Level, TradeOff, best_level, trade_off
 from fogkit.reporting.diary.sessions import Run
 from fogkit.reporting.diary.words import length
 from fogkit.reporting.tables import Rows
@@ -46,11 +46,13 @@ def advice(runs: Sequence[Run]) -> Advice | None:
 
 
 def _too_little(counts: TradeOff, now: int) -> str:
+    remedy = "have the sensor worn for longer"
+    if counts.marks < LEAST_MARKS:
+        remedy = "ask the wearer to press button A at each freeze: only marks show what a level would miss"
     return (
         f"There is too little to go on to recommend a sensitivity: {counted(counts.marks, 'mark')} in "
         f"{length(counts.walking_s)} of walking. That takes {LEAST_MARKS} marks and "
-        f"{length(LEAST_WALKING_S)} of walking, for without marks nothing shows which freezes a level would "
-        f"miss. Leave it at {now}, and ask the wearer to press button A at each freeze."
+        f"{length(LEAST_WALKING_S)} of walking. Leave it at {now}, and {remedy}."
     )
 
 
@@ -63,29 +65,56 @@ def _reason(counts: TradeOff, now: int, level: int) -> list[str]:
         )
 
     wear = f"In {length(counts.walking_s)} of walking{' in silent wear' if counts.silent else ''}"
+    sentences = [_choice(counts.at(level), counts.at(now))]
     if level == now:
-        sentences = [
-            f"Keep the sensitivity at {now}.",
-            f"{wear}, it {figures(now)}. No other level is clearly a better trade of marks against cues.",
-        ]
+        sentences.append(
+            f"{wear}, it {figures(now)}. No other level is clearly a better trade of marks against cues."
+        )
     else:
-        new, old = counts.at(level), counts.at(now)
-        more = new.marks_cued > old.marks_cued and new.cued_s >= old.cued_s
-        gain = "meets more of the marks" if more else "is quieter for the marks that it keeps"
-        sentences = [
-            f"Sensitivity {level} is recommended, as it {gain}.",
+        sentences += [
             f"{wear}, level {level} {figures(level)}; level {now}, now set, {figures(now)}.",
             f"To change it, run fogkit device set --sensitivity {level}.",
         ]
     if counts.is_stuck(now):
-        sentences.append(f"At level {now} the model seldom lets go, so its cue is cut off and stays off.")
-    chosen = counts.at(level)
-    if chosen.marks_cued < counts.marks / 2 or chosen.cued_s > counts.moving_s / 2:
         sentences.append(
-            "No level meets most of the marks and is quiet for most of the walking. A level cannot mend "
-            "that: record another visit, and train again."
+            f"At level {now} the model calls for a cue almost without a break, so the cue is cut off at its "
+            "longest length and stays off."
         )
-    return sentences
+    return sentences + _shortcoming(counts, level)
+
+
+def _choice(new: Level, old: Level) -> str:
+    if not new.marks_cued:
+        none = f"At sensitivity {old.level} the sensor meets none of the marks, so it may be of no help."
+        return none if new is old else f"{none} Level {new.level} would only cue less, and meets none either."
+    if new is old:
+        return f"Keep the sensitivity at {new.level}."
+    if new.marks_cued > old.marks_cued:
+        gain = "meets more of the marks"
+    elif new.marks_cued == old.marks_cued:
+        gain = "meets as many marks, and is quieter"
+    else:
+        gain = "is quieter, though it meets fewer of the marks"
+    return f"Sensitivity {new.level} is recommended, as it {gain}."
+
+
+def _shortcoming(counts: TradeOff, level: int) -> list[str]:
+    def meets_most(one: Level) -> bool:
+        return one.marks_cued >= counts.marks / 2
+
+    def serves(one: Level) -> bool:
+        return meets_most(one) and one.cued_s <= counts.moving_s / 2
+
+    if serves(chosen := counts.at(level)):
+        return []
+    remedy = "record another visit, and train again."
+    if not any(map(serves, counts.by_sensitivity)):
+        return [
+            "No level meets most of the marks and is quiet for most of the walking. A level cannot mend "
+            f"that: {remedy}"
+        ]
+    fault = "cues for most of the walking" if meets_most(chosen) else "misses most of the marks"
+    return [f"Level {level} {fault}. See the table of levels for what the others cost, or {remedy}"]
 
 
 def title(counts: TradeOff) -> str:
