@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, Unpack
 
 from fogkit.options import (
     Board,
+    ChainOptions,
     Forest,
     ModelLike,
     PathLike,
@@ -295,7 +296,7 @@ def verify(
     prefix: str = "fog",
     forest: Forest = "native",
     sensitivity: int = 5,
-    **reading: Unpack[ReadingOptions],
+    **options: Unpack[ChainOptions],
 ) -> "BackendVerification":
     """Compare the C with Python, stage by stage, on every window.
 
@@ -307,7 +308,7 @@ def verify(
     """
     from fogkit.steps.verify import run
 
-    return run(model, recordings, c_dir, prefix, forest, sensitivity, reading)
+    return run(model, recordings, c_dir, prefix, forest, sensitivity, options)
 
 
 @spelled_out
@@ -316,7 +317,7 @@ def profile(
     recordings: Recordings,
     *,
     target: Literal["cortex-m0", "cortex-m4", "rv32imc"] = "cortex-m4",
-    **reading: Unpack[ReadingOptions],
+    **options: Unpack[ChainOptions],
 ) -> "ChipProfile":
     """Measure a model's cost on an emulated chip.
 
@@ -327,7 +328,7 @@ def profile(
     """
     from fogkit.steps.profile import run
 
-    return run(model, recordings, target, reading)
+    return run(model, recordings, target, options)
 
 
 @spelled_out

@@ -93,7 +93,7 @@ class TrainingOptions(WindowOptions, total=False):
     without: Sequence[str] | None
     """Switch off parts of training: wavelets, context, regression, extra-trees, stops, augmentation, gate,
     upper-gate, after-freeze, hysteresis, diversity, light-pre-freeze, onset-weight or posture-blindness. The
-    manual's glossary explains each."""
+    manual's page on training explains each."""
     cohort: PathLike | None
     """Adapt this cohort model to the patient; or one made from the other patients in this folder."""
     freeze_free: Recordings | None
@@ -127,6 +127,26 @@ class TrainingOptions(WindowOptions, total=False):
     """Seconds that the cue outlasts the last window that kept it going. Default: 0."""
     seed: int | None
     """Seeds all that is random. Default: 0."""
+
+
+class SensorOptions(TypedDict, total=False):
+    """Your own sensor"""
+
+    sensor_rate_hz: float | None
+    """The samples a second that it is set to. With this and the scale, the C takes its raw counts and gives
+    the beat."""
+    sensor_scale: float | None
+    """Its counts for 1 g: 1000 over the data sheet's mg per count."""
+    axes: str | None
+    """Its axes that point forward, up and sideways. A minus reverses one. Default: x,y,z."""
+    gyroscope_scale: float | None
+    """Its counts for 1 deg/s, if each sample also holds a gyroscope's three values."""
+    gyroscope_first: bool | None
+    """In each sample, the gyroscope's values come before the accelerometer's. Default: no."""
+
+
+class ChainOptions(SensorOptions, ReadingOptions, total=False):
+    """Your own sensor"""
 
 
 class SensorSettings(TypedDict, total=False):
