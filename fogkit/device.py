@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Unpack
 
-from fogkit.options import PathLike, ReadingOptions, Recordings, SensorSettings
+from fogkit.options import ModelLike, PathLike, ReadingOptions, Recordings, SensorSettings
 from fogkit.signatures import spelled_out
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def set(*, port: str | None = None, sound: bool = False, **settings: Unpack[Sens
 
 @spelled_out
 def replay(
-    model: PathLike, recordings: Recordings, *, port: str | None = None, **reading: Unpack[ReadingOptions]
+    model: ModelLike, recordings: Recordings, *, port: str | None = None, **reading: Unpack[ReadingOptions]
 ) -> "Replay":
     """Stream recordings through the chip, and compare every window with Python.
 

@@ -13,8 +13,8 @@ from fogkit.reporting.key_figures import KeyFigure, cautions_of, key_figures
 from fogkit.reporting.page import render_page
 from fogkit.reporting.review import Review
 from fogkit.reporting.seal import sealed
-from fogkit.reporting.summary import ModelSummary, summarise
 from fogkit.steps.inputs import read_for_training
+from fogkit.steps.models import Model, held
 from fogkit.steps.outputs import check_writable, write_all
 from fogkit.steps.recipe import Recipe, cost_in, make_recipe, over_budget, train_checked
 from fogkit.steps.report import check_on_chips
@@ -27,6 +27,7 @@ from fogkit_trainer.model.file import to_text
 from fogkit_trainer.progress import Progress
 from fogkit_trainer.reading.clips.clip_table import LabelledClip
 from fogkit_trainer.recordings.recording import Recording
+from fogkit_trainer.shown import Shown
 from fogkit_trainer.training.budget import budget_of
 from fogkit_trainer.training.likeness import unlike
 
@@ -54,8 +55,8 @@ class Gist:
 
 
 @dataclass(frozen=True)
-class Build:
-    model: ModelSummary
+class Build(Shown):
+    model: Model
     evaluation: Evaluation | FalseCues
     verification: Verification
     profiles: dict[str, Profile]
@@ -103,7 +104,7 @@ def build(
         page = render_page(review, patient)
     write_all(dict(zip(paths, [to_text(model), *map(sealed, sources.files.values()), page], strict=True)))
     return Build(
-        summarise(model, trial.result.alert),
+        held(model, trial.result.alert),
         trial.result,
         review.verification,
         review.profiles,
