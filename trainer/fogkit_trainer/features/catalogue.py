@@ -164,7 +164,8 @@ _KINDS = (
                f"movement at {{band{span}}}", (f"haar{span}",))
       for span in SPANS),
     *(_wavelet(f"haar{span}_ratio", f"haar{span} over haar{2 * span}",
-               f"movement at {{band{span}}} over that at {{band{2 * span}}}", (f"haar{span}",), (f"haar{2 * span}",))
+               f"movement at {{band{span}}} over that at {{band{2 * span}}}",
+               (f"haar{span}",), (f"haar{2 * span}",))
       for span in SPANS[:-1]),
     _wavelet("activity", "haar4 to haar32 together", "overall activity", _FAST + _SLOW),
     _wavelet("haar_index", "haar4 and haar8 over haar16 and haar32", "fast over slow movement", _FAST, _SLOW),
