@@ -13,7 +13,7 @@ import fogkit
 from fogkit import data, device
 from fogkit.cli.command import Command, quiet_flag, show
 from fogkit.cli.keys import typed_keys
-from fogkit.cli.process import print_any_text, tidy_exit
+from fogkit.cli.process import exit_quickly, print_any_text, tidy_exit
 
 _LONG_PRESS_S = 2.5
 _DOSE_PRESS_S = 3.5
@@ -146,6 +146,7 @@ _TASKS: dict[str, list[click.Command]] = {
 class _Main(click.Group):
     def main(self, *arguments: Any, **options: Any) -> Any:
         print_any_text()
+        exit_quickly()
         with tidy_exit():
             return super().main(*arguments, **options)
 

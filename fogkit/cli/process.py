@@ -1,6 +1,8 @@
 """The command as a process: it cleans up when it is stopped, and says in a line when the system fails it."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import signal
@@ -27,6 +29,12 @@ def print_any_text() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and (stream.errors == "strict" or stream.encoding != "utf-8"):
             stream.reconfigure(errors="backslashreplace")
+
+
+def exit_quickly() -> None:
+    """Python would search all of the libraries' objects for cycles, in a process that is about to end."""
+    atexit.unregister(gc.freeze)
+    atexit.register(gc.freeze)
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 """Results for the terminal."""
 
+from collections.abc import Callable
 from importlib import import_module
+from typing import Any
 
 # The module here and the function that put each class of result in words. They go by name, so that a command
 # does not load the classes of all the others, and their libraries, in order to print.
@@ -37,7 +39,10 @@ TEXTS = {
 }
 
 
-def as_text(result: object) -> str:
-    name = next(kind.__name__ for kind in type(result).__mro__ if kind.__name__ in TEXTS)
+def text_of(name: str) -> Callable[[Any], str]:
     module, function = TEXTS[name].split(".")
-    return str(getattr(import_module(f"{__name__}.{module}"), function)(result))
+    return getattr(import_module(f"{__name__}.{module}"), function)
+
+
+def as_text(result: object) -> str:
+    return text_of(next(kind.__name__ for kind in type(result).__mro__ if kind.__name__ in TEXTS))(result)
