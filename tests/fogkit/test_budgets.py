@@ -3,6 +3,7 @@ import json
 import pytest
 
 import fogkit
+from fogkit.steps import sweep
 from fogkit_trainer.model.file import load
 from fogkit_trainer.training import cost
 
@@ -63,10 +64,11 @@ def test_a_budget_that_cannot_be_kept_gives_no_model(options, message, walks, tm
 def test_a_sweep_gives_quality_and_measured_cost_for_each_point(cli, walks, monkeypatch):
     monkeypatch.setattr("fogkit.steps.sweep._COUNTS", (1, 8))
     monkeypatch.setattr("fogkit.steps.sweep._SHARES_OF_CYCLES", (0.01, 0.3))
-    result = fogkit.sweep(walks)
+    results, run = [], sweep.run
+    monkeypatch.setattr(sweep, "run", lambda *given: results.append(run(*given)) or results[0])
+    assert "9,600" in cli("sweep", *walks).stdout
+    (result,) = results
     assert [point.features for point in result.by_features] == [1, 8]
     assert result.by_features[0].cycles_max < result.by_features[1].cycles_max
     (point,) = result.by_cycles
     assert point.cycles_max <= point.asked == 9600 and point.auc_freeze > 0.9
-    monkeypatch.setattr("fogkit.sweep", lambda **_: result, raising=False)
-    assert "9,600" in cli("sweep", *walks).stdout
