@@ -16,6 +16,7 @@ from fogkit.options import (
     ReadingOptions,
     RecordingLike,
     Recordings,
+    SensorOptions,
     SensorSettings,
     SimulationOptions,
     TrainingOptions,
@@ -275,16 +276,19 @@ def export(
     prefix: str = "fog",
     format: Literal["c", "platformio", "arduino", "cmake"] = "c",
     forest: Forest = "native",
+    responder: bool = False,
+    **sensor: Unpack[SensorOptions],
 ) -> "Export":
     """Write a model as self-contained C.
 
     Args:
         output: The folder to write in.
         format: Two C files, or a library with an example.
+        responder: Add C that answers fogkit device replay over your board's serial port.
     """
     from fogkit.steps.export import run
 
-    return run(model, output, prefix, format, forest)
+    return run(model, output, prefix, format, forest, responder, sensor)
 
 
 @spelled_out

@@ -2,10 +2,10 @@
 
 import secrets
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import Any
+from typing import Any, TypeVar
 
 import serial
 
@@ -17,6 +17,8 @@ _REPLY = 0x80
 # A reply takes up to 0.15 s when the sensor is erasing a page; a boot takes up to 2 s.
 SILENCE_S = 0.3
 ATTEMPTS = 12
+_RESTARTS = 3
+_T = TypeVar("_T")
 
 
 class Command(IntEnum):
@@ -35,6 +37,10 @@ class Command(IntEnum):
     READ_STORED = 13
     STORED_SAVED = 14
     LOG_COUNTS = 15
+    # Only the exported responder knows these.
+    DESCRIBE = 64
+    REPLAY_SENSOR = 65
+    REPLAY_COUNTS = 66
 
 
 class Outcome(IntEnum):
@@ -46,6 +52,7 @@ class Outcome(IntEnum):
     NO_ROOM = 5
     UNSAVED = 6
     LOW_SUPPLY = 7
+    ONLY_REPLAYS = 8
 
 
 class SilentError(FogkitError):
@@ -62,6 +69,8 @@ class RefusedError(FogkitError):
             "--erase, which saves all of it and then erases; or give --force to lose it.",
             Outcome.LOW_SUPPLY: "has too low a voltage to write its flash. Try another USB port or cable, "
             "or fresh batteries.",
+            Outcome.ONLY_REPLAYS: "is a board that runs the exported responder, so it only replays. Run "
+            "fogkit device replay on it. The other commands need a micro:bit with fogkit's firmware.",
         }
         other = "does not understand this fogkit. Upgrade fogkit, or flash the sensor again."
         super().__init__(f"The sensor on {port} {reasons.get(outcome, other)}")
@@ -103,6 +112,17 @@ class Connection:
             if time.monotonic() > deadline:
                 break
         return None
+
+
+def from_the_start(stream: Callable[[], _T]) -> _T:
+    """A sensor that restarts has forgotten the stream, so that stream starts again."""
+    for _ in range(_RESTARTS):
+        try:
+            return stream()
+        except RefusedError as refusal:
+            if refusal.outcome != Outcome.OUT_OF_STEP:
+                raise
+    return stream()
 
 
 @contextmanager

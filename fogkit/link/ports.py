@@ -52,6 +52,17 @@ def find_port(name: str | None) -> Port:
     raise FogkitError("No micro:bit is plugged in. Use a USB cable that carries data, or name the --port.")
 
 
+def may_restart_on_opening(port: Port) -> bool:
+    """As many boards behind a USB serial converter do. A micro:bit does not."""
+    wanted = os.path.realpath(_call_out(port.name))
+    return "://" not in port.name and any(
+        other.vid is not None
+        and (other.vid, other.pid) != _USB_ID
+        and os.path.realpath(_call_out(other.device)) == wanted
+        for other in list_ports.comports()
+    )
+
+
 def find_drive(port: Port) -> Path | None:
     """The drive of that very board, so that no other gets the image."""
     return next((drive for drive in mounted() if port.usb_serial and same_board(port, drive)), None)

@@ -28,9 +28,13 @@ def backend(result: BackendVerification) -> str:
 
 
 def replay(result: Replay) -> str:
-    target = f"Simulated {result.target}" if result.simulated else result.target
+    target = f"Simulated {result.target}" if result.simulated else result.target.replace("your", "Your")
     level = f", at sensitivity {result.sensitivity}" if result.sensitivity != OWN_LEVEL else ""
     lines = [f"{target} against Python{level}: {tables.agreement(result)}"]
+    if chain := result.front_end:
+        lines.append(
+            f"From raw counts to the beat: {chain.mismatches:,} mismatches in {chain.windows:,} windows"
+        )
     if result.cycles_max:
         cycles = f"{result.cycles_mean:,.0f} mean, {result.cycles_max:,} at worst"
         lines.append(f"{cycles_title(result.simulated)}: {cycles}")
