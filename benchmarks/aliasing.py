@@ -1,90 +1,125 @@
-"""How far what the sensor feeds a model is from what the trainer does.
+"""How far the features behind the front end are from the trainer's, for docs/evidence/performance.md.
 
-See docs/internals/firmware.md.
-
-Real fast recordings go through a model of the sensor in NumPy, with the firmware's coefficients.
+Real fast recordings go through a model of a sensor at 200 Hz, and then through the front end's reference.
 """
+
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy import signal
 
 from benchmarks.data import DATA, recordings_of, require
-from fogkit_firmware import antialias
+from fogkit_codegen.front_end.design import LIFT, design
+from fogkit_codegen.front_end.reference import Clock, outputs
+from fogkit_codegen.front_end.sensor import Sensor
 from fogkit_trainer.arrays import Floats, Ints
 from fogkit_trainer.model.detector import Detector
 from fogkit_trainer.reading.reader import read_file
 from fogkit_trainer.recordings.recording import Recording
-from fogkit_trainer.recordings.segments import split, stretches
+from fogkit_trainer.recordings.segments import ANTI_ALIAS_ORDER, anti_alias_hz, split, stretches
 from fogkit_trainer.training.dataset import make_dataset
 from fogkit_trainer.training.fit import train
 from fogkit_trainer.training.options import make_options
 
-_FINE_HZ = 3200
-_SENSOR_HZ = antialias.SENSOR_RATES_HZ[3]
-_RATE_HZ = 64
+_RATE_HZ, _SENSOR_HZ, _FINER = 64, 200, 16
+_SENSOR = Sensor(_SENSOR_HZ, 2048)
+# A rate that is a little off makes the outputs fall anywhere between the samples.
+_TRUE_HZ = 203.1
 _SETS = {"SUB14": "turning/SUB[12][67]_[0-9]*", "SUB16": "everyday/*.gz"}
 """Whose model runs on which recordings."""
+# ST gives the bandwidth of the LSM303AGR's own filter, a ninth of its rate, but not its shape.
+_OWN_FILTERS = {
+    "none": ([1], [1]),
+    "mean of four": (np.kron(np.ones(4) / 4, np.eye(1, _FINER)[0]), [1]),
+    "one pole": signal.butter(1, _SENSOR_HZ / 9, fs=_FINER * _SENSOR_HZ),
+}
 
 
-def _measured(motion: Floats, shape: str) -> Floats:
-    """ST gives the bandwidth of the LSM303AGR's own filter, a ninth of its rate, but not its shape."""
-    if shape == "mean of four":
-        return signal.lfilter(np.ones(4) / 4, 1, motion[:: _FINE_HZ // _SENSOR_HZ], axis=0)
-    pole = signal.butter(1, _SENSOR_HZ / 9, fs=_FINE_HZ)
-    return signal.lfilter(*pole, motion, axis=0)[:: _FINE_HZ // _SENSOR_HZ]
+def _interpolated(values: Floats, places: Floats) -> Floats:
+    return np.column_stack([np.interp(places, np.arange(len(values)), axis) for axis in values.T])
 
 
-def _on_sensor(samples: Floats, rate_hz: float, trained: Ints, shape: str, filtered: bool) -> Ints:
+def _unfiltered(counts: Ints, count: int, sensor: Sensor) -> Floats:
+    return _interpolated(counts * 1000 / sensor.counts_per_g, np.arange(count) * _TRUE_HZ / _RATE_HZ)
+
+
+def _recursive(counts: Ints, count: int, sensor: Sensor) -> Floats:
+    """The trainer's whole filter in floating point, on every sample."""
+    sections = signal.butter(
+        ANTI_ALIAS_ORDER, anti_alias_hz(_SENSOR_HZ, _RATE_HZ), fs=_SENSOR_HZ, output="sos"
+    )
+    filtered = signal.sosfilt(sections, counts - counts[0].astype(float), axis=0)
+    return _unfiltered(
+        signal.lfilter(LIFT if sensor.lift else [1], 1, filtered, axis=0) + counts[0], count, sensor
+    )
+
+
+def _front_end(counts: Ints, count: int, sensor: Sensor) -> Floats:
+    """It is read every 100 ms, and finds the rate for itself."""
+    designed = design(sensor, _RATE_HZ, 3)
+    clock = Clock(designed)
+    for before, now in pairwise(np.arange(0, len(counts), _TRUE_HZ / 10).astype(int).tolist()):
+        clock.time(100_000, now - before)
+        clock.give(now + 1)
+    return outputs(designed, counts, clock.places[:count], sensor.axes).astype(float)
+
+
+_Method = Callable[[Ints, int, Sensor], Floats]
+_METHODS = {"no filter": _unfiltered, "whole filter": _recursive, "front end": _front_end}
+
+
+def _fed(motion: Floats, trained: Ints, method: _Method, sensor: Sensor) -> Ints:
     """Lined up in time with the trainer's samples, as a fixed delay is no error."""
-    motion = signal.resample_poly(samples, _FINE_HZ, round(rate_hz), padtype="line")
-    values = _measured(motion - motion[0], shape)
-    if filtered:
-        sections = np.insert(antialias.design(3, _RATE_HZ).sections, 3, antialias.ONE, axis=1)
-        values = signal.sosfilt(sections / antialias.ONE, values, axis=0)
 
-    def resampled(count: int, shift_s: float) -> Floats:
-        places = (np.arange(count) / _RATE_HZ + shift_s) * _SENSOR_HZ
-        return (
-            np.column_stack([np.interp(places, np.arange(len(values)), axis) for axis in values.T])
-            + motion[0]
-        )
+    def through(count: int, shift_s: float) -> Floats:
+        times_s = np.arange((count / _RATE_HZ + 1) * _TRUE_HZ) / _TRUE_HZ + shift_s
+        places = times_s * _FINER * _SENSOR_HZ
+        mg = _interpolated(motion[: max(1, int(places[-1]) + 2)], places)
+        return method(np.rint(mg * sensor.counts_per_g / 1000).astype(np.int16), count, sensor)
 
     start = trained[: 30 * _RATE_HZ]
-    shift_s = min(np.arange(-0.04, 0.03, 0.0005), key=lambda s: np.std(resampled(len(start), s) - start))
-    return np.rint(resampled(len(trained), shift_s)).astype(np.int16)
+    shift_s = min(np.arange(-0.04, 0.03, 0.0005), key=lambda s: np.std(through(len(start), s) - start))
+    return np.rint(through(len(trained), shift_s)).astype(np.int16)
 
 
-def _compare(detector: Detector, recordings: list[Recording], shape: str, filtered: bool) -> str:
-    pairs = []
+def _compare(detector: Detector, recordings: list[Recording], own_filter: str) -> dict[str, str]:
+    sensor = replace(_SENSOR, lift=own_filter != "none")
+    traces: dict[str, list] = {name: [] for name in ("trainer", *_METHODS)}
     for one in recordings:
-        for rows, segment in zip(
-            stretches(one), split(one, rate_hz=_RATE_HZ, axes=3, min_samples=1), strict=True
-        ):
-            fed = _on_sensor(one.samples[rows, :3], one.rate_hz, segment.samples, shape, filtered)
-            pairs.append((detector.reference(segment.samples), detector.reference(fed)))
-    trainer, sensor = (
-        np.concatenate([trace.features for trace in side]) for side in zip(*pairs, strict=True)
-    )
-    errors = np.sqrt(np.mean((sensor - trainer.astype(float)) ** 2, axis=0)) / trainer.std(axis=0)
-    cued, differ = sum(a.cue.sum() for a, _ in pairs), sum((a.cue != b.cue).sum() for a, b in pairs)
-    return f"{np.median(errors):.2f} | {errors.max():.2f} | {differ} of {len(trainer):,} ({cued} cued)"
+        segments = split(one, rate_hz=_RATE_HZ, axes=3, min_samples=1)
+        for rows, segment in zip(stretches(one), segments, strict=True):
+            fine = signal.resample_poly(
+                one.samples[rows, :3], _FINER * _SENSOR_HZ, round(one.rate_hz), padtype="line"
+            )
+            motion = signal.lfilter(*_OWN_FILTERS[own_filter], fine - fine[0], axis=0) + fine[0]
+            traces["trainer"].append(detector.reference(segment.samples))
+            for name, method in _METHODS.items():
+                traces[name].append(detector.reference(_fed(motion, segment.samples, method, sensor)))
+    features = {name: np.concatenate([one.features for one in some]) for name, some in traces.items()}
+    cues = {name: np.concatenate([one.cue for one in some]) for name, some in traces.items()}
+    trainer, rows = features["trainer"].astype(float), {}
+    for name in _METHODS:
+        errors = np.sqrt(np.mean((features[name] - trainer) ** 2, axis=0)) / trainer.std(axis=0)
+        differ = (
+            f"{(cues[name] != cues['trainer']).sum()} of {len(trainer):,} ({cues['trainer'].sum():,} cued)"
+        )
+        rows[name] = f"{np.median(errors):.3f} | {errors.max():.3f} | {differ}"
+    return rows
 
 
 def main() -> None:
     require(tuple(_SETS))
-    print("| Recordings | Sensor's own filter | Anti-alias | Median feature | Worst | Cue differs in |")
+    print("| Recordings | Sensor's own filter | Then | Median feature | Worst | Cue differs in |")
     print("|---|---|---|---|---|---|")
     for patient, pattern in _SETS.items():
         own = [read_file(path) for path in recordings_of(patient)]
         detector = train(make_dataset(own, make_options(gyroscope=False))).detector
         recordings = [read_file(path) for path in sorted(DATA.glob(pattern))]
-        for shape in ("mean of four", "one pole"):
-            for filtered in (False, True):
-                found = _compare(detector, recordings, shape, filtered)
-                print(
-                    f"| {pattern.partition('/')[0]} | {shape} | {'on' if filtered else 'off'} | {found} |",
-                    flush=True,
-                )
+        for own_filter in _OWN_FILTERS:
+            for name, found in _compare(detector, recordings, own_filter).items():
+                print(f"| {pattern.partition('/')[0]} | {own_filter} | {name} | {found} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from fogkit_trainer.recordings.segments import ANTI_ALIAS_ORDER, COUNTS_PER_DPS,
 
 TICKS_PER_S = 16_000_000
 # The impulse response is cut where its root-sum-square from there on is this share of the whole.
-_TAIL = 0.02
+_TAIL = 0.04
 # Outputs fall on a grid at least this fine, so each is at most 0.3 ms from its time.
 _PHASES_PER_S = 1600
 # Gait has most of its power below this, so that is where the shortened filter errs least.
@@ -19,7 +19,7 @@ _GAIT_HZ = 5
 # With 32,768 times this, and the rounding, a sum still fits 32 bits.
 _MOST_TOTAL = 65_500
 # These give back 2.6 dB at a ninth of the rate. The sensor's own filter delays by a sample and a half.
-_LIFT, _LIFTED_SENSOR_DELAY = (-0.75, 2.5, -0.75), 1.5
+LIFT, _LIFTED_SENSOR_DELAY = (-0.75, 2.5, -0.75), 1.5
 _POINTS = 4096
 
 
@@ -54,7 +54,7 @@ class Design:
     @property
     def history(self) -> int:
         """Samples held. Those beyond the taps' length are room to push into."""
-        return self.length - 2 + max(32, self.length)
+        return self.length - 2 + max(64, self.length)
 
     @property
     def sensor_ticks(self) -> int:
@@ -77,7 +77,7 @@ def impulse_response(sensor: Sensor, rate_hz: int) -> Floats:
     cutoff_hz = anti_alias_hz(sensor.rate_hz, rate_hz)
     whole = _butterworth(cutoff_hz / sensor.rate_hz) if cutoff_hz else np.eye(1, _POINTS)[0]
     if sensor.lift:
-        whole = np.convolve(whole, _LIFT)[:_POINTS]
+        whole = np.convolve(whole, LIFT)[:_POINTS]
     tail = np.cumsum(whole[::-1] ** 2)[::-1] / np.sum(whole**2)
     length = max(1, int(np.argmax(tail < _TAIL**2)))
     length += length % 2

@@ -9,7 +9,7 @@ from fogkit_trainer.recordings.orientation import AxisMap
 
 _TICKS_PER_US = TICKS_PER_S // 1_000_000
 PRIOR_SAMPLES, _MEMORY_SAMPLES = 16, 1 << 15
-_MEMORY_TICKS, _STEER_TICKS, _ASTRAY_TICKS = 1 << 28, 50_000 * _TICKS_PER_US, 1 << 25
+_MEMORY_TICKS, _STEER_TICKS, _PATIENCE_TICKS = 1 << 28, 50_000 * _TICKS_PER_US, 150_000 * _TICKS_PER_US
 
 
 def _int32(value: int) -> int:
@@ -25,14 +25,14 @@ class Clock:
 
     def __init__(self, design: Design) -> None:
         self._design = design
-        self.stride = self._nominal = self._stride_at(design.sensor_ticks)
+        self.stride = self._stride_at(design.sensor_ticks, 0)
         self.span, self.spanned = PRIOR_SAMPLES * design.sensor_ticks, PRIOR_SAMPLES
         self.due = self._ahead = self._unsteered = self._next = 0
         self.places: list[int] = []
         """Of the outputs so far, from the stream's first sample."""
 
-    def _stride_at(self, period: int) -> int:
-        return (self._design.output_ticks << 12) // period << 4
+    def _stride_at(self, period: int, more_q13: int) -> int:
+        return self._design.output_ticks * (8192 + more_q13) // period << 3
 
     def time(self, elapsed_us: int, count: int) -> None:
         ticks = elapsed_us * _TICKS_PER_US
@@ -43,15 +43,15 @@ class Clock:
             self._steer()
 
     def _steer(self) -> None:
+        patience = _PATIENCE_TICKS + self._unsteered + self.span // 8
         nominal, self._unsteered = self._design.sensor_ticks, 0
         period = min(max(self.span // self.spanned, nominal // 2), 2 * nominal)
         if self.span >= _MEMORY_TICKS or self.spanned >= _MEMORY_SAMPLES:
             self.span, self.spanned = self.span // 2, self.spanned - self.spanned // 2
-        if not -_ASTRAY_TICKS <= self.due < _ASTRAY_TICKS:
-            self.due = self._ahead = 0
-        error = _int32((_towards_zero(32 * self.due, period) << 11) - self._ahead)
-        stride = self._stride_at(period) + _towards_zero(error, self._design.rate_hz)
-        self.stride = min(max(stride, self._nominal // 2), 2 * self._nominal)
+        early = _int32(64 * self.due - (_int32(self._ahead) >> 10) * period)
+        if not -(2**30) <= early < 2**30:
+            self.due, early = _int32(self.due - (early >> 6)), 0
+        self.stride = self._stride_at(period, min(max(_towards_zero(early, patience >> 7), -2048), 2048))
 
     def give(self, samples: int) -> None:
         """Places every output that the stream's first `samples` are enough for."""

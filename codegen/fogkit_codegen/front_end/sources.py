@@ -18,7 +18,7 @@ def sensor_file_names(prefix: str) -> tuple[str, str]:
 
 
 def _rendered(designed: Design, model_hash: str | None, prefix: str) -> dict[str, str]:
-    parts = ["resampler", "cue", *(["chain"] if model_hash else [])]
+    shared = ["resampler", "cue", *(["chain"] if model_hash else [])]
     values = {
         "design": designed,
         "sensor": designed.sensor,
@@ -27,7 +27,9 @@ def _rendered(designed: Design, model_hash: str | None, prefix: str) -> dict[str
         "hash": model_hash,
     }
     found = {}
-    for name, kind in zip(sensor_file_names(prefix), "hc", strict=True):
+    for name, kind, parts in zip(
+        sensor_file_names(prefix), "hc", (shared, ["multiply", *shared]), strict=True
+    ):
         code = [files(__package__).joinpath("c", f"{part}.{kind}").read_text("utf-8") for part in parts]
         text = render(f"front_end/sensor.{kind}", values | {"code": "\n".join(code).strip()})
         found[name] = with_prefix(text, prefix)

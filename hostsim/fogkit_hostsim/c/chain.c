@@ -28,7 +28,7 @@ void chain_read(const int16_t *counts, size_t count, uint32_t now_us, unsigned s
 /* Writes eight numbers, and then the scores, the features and the step's samples. */
 void chain_state(int32_t *row) {
     *row++ = (int32_t)decisions;
-    *row++ = sensor.filled;
+    *row++ = (int32_t)sensor.filled;
     *row++ = sensor.result.ready;
     *row++ = sensor.result.cue;
     *row++ = fog_sensor_cue(&sensor);

@@ -51,7 +51,8 @@ bool fog_sensor_start(fog_sensor *self) {
 void fog_sensor_restart(fog_sensor *self) {
     self->streaming = self->result.ready = self->result.cue = false;
     self->cue.on = self->cue.wanted = self->cue.spent = false;
-    self->cue.began = self->filled = 0;
+    self->cue.began = 0;
+    self->filled = 0;
 }
 
 /* A time a little before the latest push counts as that push's. */
@@ -84,18 +85,19 @@ static bool fog_decide(fog_sensor *self) {
     return self->result.ready;
 }
 
-static unsigned fog_take(fog_sensor *self, const int16_t *counts, size_t count) {
+/* Takes at most FOG_PIECE samples, which were measured in that time. */
+static unsigned fog_take(fog_sensor *self, const int16_t *counts, size_t count,
+                         uint32_t elapsed_us) {
     unsigned decisions = 0;
+    fog_resampler_time(&self->resampler, elapsed_us, (unsigned)count);
     do {
         const size_t taken = fog_resampler_push(&self->resampler, counts, count);
         counts += taken * FOG_SENSOR_VALUES;
         count -= taken;
         for (;;) {
             int16_t *rest = self->step + self->filled * FOG_AXES;
-            const size_t room = FOG_STEP - self->filled;
-            const size_t given = fog_resampler_pull(&self->resampler, rest, room);
-            if (given < room) {
-                self->filled = (uint16_t)(self->filled + given);
+            self->filled += fog_resampler_pull(&self->resampler, rest, FOG_STEP - self->filled);
+            if (self->filled < FOG_STEP) {
                 break;
             }
             decisions += fog_decide(self);
@@ -104,38 +106,42 @@ static unsigned fog_take(fog_sensor *self, const int16_t *counts, size_t count) 
     return decisions;
 }
 
+static unsigned fog_take_in_pieces(fog_sensor *self, const int16_t *counts, size_t count,
+                                   uint32_t elapsed_us) {
+    unsigned decisions = 0;
+    for (; count > FOG_PIECE; count -= FOG_PIECE, counts += FOG_PIECE * FOG_SENSOR_VALUES) {
+        const uint32_t share_us = elapsed_us / count * FOG_PIECE;
+        decisions += fog_take(self, counts, FOG_PIECE, share_us);
+        elapsed_us -= share_us;
+    }
+    return decisions + fog_take(self, counts, count, elapsed_us);
+}
+
+static unsigned fog_begin_stream(fog_sensor *self, const int16_t *counts, size_t count,
+                                 uint32_t now_us) {
+    self->gap = self->gap || self->streaming;
+    fog_sensor_restart(self);
+    self->streaming = true;
+    self->heard_us = now_us;
+    fog_init(&self->model);
+    fog_set_sensitivity(&self->model, self->settings.sensitivity);
+    fog_resampler_start(&self->resampler, counts, self->settings.axes);
+    return fog_take_in_pieces(self, counts + FOG_SENSOR_VALUES, count - 1,
+                              (uint32_t)(count - 1) * FOG_SENSOR_US);
+}
+
 unsigned fog_sensor_push(fog_sensor *self, const int16_t *counts, size_t count, uint32_t now_us) {
-    if (count == 0 || !self->sound) {
+    if (count == 0) {
         return 0;
     }
-    uint32_t elapsed_us = fog_since_heard(self, now_us);
-    if (self->streaming && elapsed_us > count * (FOG_SENSOR_US * 5 / 4) + FOG_SECOND_US / 10) {
-        fog_sensor_restart(self);
-        self->gap = true;
-    }
+    const uint32_t elapsed_us = fog_since_heard(self, now_us);
     self->unheard = false;
-    if (self->streaming) {
-        self->heard_us += elapsed_us;
-    } else {
-        self->streaming = true;
-        self->heard_us = now_us;
-        fog_init(&self->model);
-        fog_set_sensitivity(&self->model, self->settings.sensitivity);
-        fog_resampler_start(&self->resampler, counts, self->settings.axes);
-        counts += FOG_SENSOR_VALUES;
-        elapsed_us = --count * FOG_SENSOR_US;
+    if (!self->streaming || elapsed_us > count * (FOG_SENSOR_US * 5 / 4) + FOG_SECOND_US / 10) {
+        return self->sound ? fog_begin_stream(self, counts, count, now_us) : 0;
     }
-    unsigned decisions = 0;
-    do {
-        const size_t piece = count < FOG_PIECE ? count : FOG_PIECE;
-        const uint32_t share_us = piece < count ? elapsed_us / count * FOG_PIECE : elapsed_us;
-        fog_resampler_time(&self->resampler, share_us, (unsigned)piece);
-        decisions += fog_take(self, counts, piece);
-        counts += piece * FOG_SENSOR_VALUES;
-        count -= piece;
-        elapsed_us -= share_us;
-    } while (count > 0);
-    return decisions;
+    self->heard_us += elapsed_us;
+    return count <= FOG_PIECE ? fog_take(self, counts, count, elapsed_us)
+                              : fog_take_in_pieces(self, counts, count, elapsed_us);
 }
 
 uint32_t fog_sensor_decision_in_us(const fog_sensor *self) {
@@ -150,16 +156,16 @@ bool fog_sensor_beat(fog_sensor *self, uint32_t now_us, uint32_t *wait_us) {
     if (quiet_us > FOG_SECOND_US) {
         self->unheard = true;
         self->cue.on = false;
-    }
-    if (self->cue.on) {
+    } else if (self->cue.on) {
         now_us = self->heard_us + quiet_us;
         fog_cue_expire(&self->cue, &self->limits, now_us);
-    }
-    if (self->cue.on && !self->settings.silent) {
-        beeping = fog_beat(now_us - self->cue.began, self->beat_us, FOG_BEEP_US, &wait);
+        if (self->cue.on && !self->settings.silent) {
+            beeping = fog_beat(now_us - self->cue.began, self->beat_us, FOG_BEEP_US, &wait);
+            wait = wait < FOG_SECOND_US ? wait : FOG_SECOND_US;
+        }
     }
     if (wait_us != NULL) {
-        *wait_us = wait < FOG_SECOND_US ? wait : FOG_SECOND_US;
+        *wait_us = wait;
     }
     return beeping;
 }

@@ -23,7 +23,7 @@ typedef enum {
 /* All of the chain's memory. Read `result` and `settings`; the other members are private. */
 typedef struct {
     bool sound, streaming, unheard, gap;
-    uint16_t filled;     /* samples in the step */
+    size_t filled;       /* samples in the step */
     uint16_t weightless; /* steps in a row that did not end near 1 g */
     uint32_t heard_us, beat_us;
     fog_cue cue;

@@ -8,25 +8,8 @@
 #define FOG_MEMORY_SAMPLES (UINT32_C(1) << 15)
 /* The stride is set again after 50 ms at the soonest. */
 #define FOG_STEER_TICKS (UINT32_C(50000) * FOG_TICKS_PER_US)
-/* Only a sensor at under half or over twice its rate takes the outputs 2 s from the clock. */
-#define FOG_ASTRAY_TICKS (UINT32_C(1) << 25)
-/* The stride at the data sheet's rate. */
-#define FOG_NOMINAL_STRIDE ((FOG_OUTPUT_TICKS << 12) / FOG_SENSOR_TICKS << 4)
-
-/* Whether to use the dual multiply of the Cortex-M4 and its kin. Define it as 0 not to. */
-#ifndef FOG_DSP
-#if defined(__GNUC__) && defined(__ARM_FEATURE_SIMD32) && !defined(__ARM_BIG_ENDIAN)
-#define FOG_DSP 1
-#else
-#define FOG_DSP 0
-#endif
-#endif
-
-#if defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 8)
-#define FOG_SENSOR_UNROLL _Pragma("GCC unroll 16")
-#else
-#define FOG_SENSOR_UNROLL
-#endif
+/* The least time over which an error is worked off. */
+#define FOG_PATIENCE_TICKS (UINT32_C(150000) * FOG_TICKS_PER_US)
 
 static inline int32_t fog_within(int32_t value, int32_t low, int32_t high) {
     return value < low ? low : value > high ? high : value;
@@ -59,7 +42,7 @@ void fog_resampler_start(fog_resampler *self, const int16_t *counts, const int8_
     self->held = FOG_SENSOR_TAPS - 1;
     /* The middle of the phase that falls on a sample, so that each output gets the nearest. */
     self->next = (UINT32_C(1) << 16) - (UINT32_C(1) << (15 - FOG_PHASE_BITS));
-    self->stride = FOG_NOMINAL_STRIDE;
+    self->stride = (FOG_OUTPUT_TICKS << 13) / FOG_SENSOR_TICKS << 3;
     self->period = FOG_SENSOR_TICKS;
     self->span = FOG_PRIOR_SAMPLES * FOG_SENSOR_TICKS;
     self->spanned = FOG_PRIOR_SAMPLES;
@@ -67,8 +50,10 @@ void fog_resampler_start(fog_resampler *self, const int16_t *counts, const int8_
 }
 
 /* The measured period alone would let the outputs wander from the clock. So the stride also works
- * off, over a second, how far the next output is from where the clock wants it. */
+ * off how far the next output is from its time: quickly at first, and over about 2 s once the
+ * period is known, since the count of samples in a read tells the time only to within a sample. */
 static void fog_steer(fog_resampler *self) {
+    const uint32_t patience = FOG_PATIENCE_TICKS + self->unsteered + self->span / 8;
     self->unsteered = 0;
     self->period = (uint32_t)fog_within((int32_t)(self->span / self->spanned), FOG_SENSOR_TICKS / 2,
                                         2 * FOG_SENSOR_TICKS);
@@ -76,14 +61,16 @@ static void fog_steer(fog_resampler *self) {
         self->span /= 2;
         self->spanned -= self->spanned / 2;
     }
-    if (self->due + FOG_ASTRAY_TICKS >= 2 * FOG_ASTRAY_TICKS) {
-        self->due = self->ahead = 0;
+    uint32_t early_q6 = self->due * 64 - (uint32_t)((int32_t)self->ahead >> 10) * self->period;
+    /* Only a sensor at under half or over twice its rate takes the outputs a second from the clock.
+     */
+    if (early_q6 + (UINT32_C(1) << 30) >= UINT32_C(1) << 31) {
+        self->due -= (uint32_t)((int32_t)early_q6 >> 6);
+        early_q6 = 0;
     }
-    const int32_t wanted_q5 = (int32_t)self->due * 32 / (int32_t)self->period;
-    const int32_t error = (int32_t)(((uint32_t)wanted_q5 << 11) - self->ahead);
-    const int32_t measured = (int32_t)((FOG_OUTPUT_TICKS << 12) / self->period << 4);
-    self->stride = (uint32_t)fog_within(measured + error / FOG_OUTPUT_HZ, FOG_NOMINAL_STRIDE / 2,
-                                        2 * FOG_NOMINAL_STRIDE);
+    const int32_t more_q13 = fog_within((int32_t)early_q6 / (int32_t)(patience >> 7), -2048, 2048);
+    /* An output's period is under 2^18.4 ticks, so this fits 32 bits. */
+    self->stride = FOG_OUTPUT_TICKS * (uint32_t)(8192 + more_q13) / self->period << 3;
 }
 
 void fog_resampler_time(fog_resampler *self, uint32_t elapsed_us, unsigned count) {
@@ -117,6 +104,7 @@ size_t fog_resampler_push(fog_resampler *self, const int16_t *counts, size_t cou
         fog_hold(self, pair++, 1, counts);
         counts += FOG_SENSOR_VALUES;
     }
+    FOG_TWO_AT_A_TIME
     for (; pair < end / 2; pair++, counts += 2 * FOG_SENSOR_VALUES) {
         fog_hold(self, pair, 0, counts);
         fog_hold(self, pair, 1, counts + FOG_SENSOR_VALUES);
@@ -127,42 +115,22 @@ size_t fog_resampler_push(fog_resampler *self, const int16_t *counts, size_t cou
     return taken;
 }
 
-/* One output of three axes. The sizes of a row's taps add up to at most 65,500, so with any int16
- * samples a sum fits 32 bits, with its rounding. */
+/* One output of three axes. */
 static inline void fog_convolve(const fog_resampler *self, const fog_pair *pairs,
                                 const fog_taps *taps, unsigned shift, int16_t *sample) {
-    int32_t x = 0, y = 0, z = 0;
-#if FOG_DSP
-    FOG_SENSOR_UNROLL
-    for (unsigned i = 0; i < FOG_PAIRS; i++) {
-        __asm__("smlad %0, %3, %6, %0\n\tsmlad %1, %4, %6, %1\n\tsmlad %2, %5, %6, %2"
-                : "+&r"(x), "+&r"(y), "+&r"(z)
-                : "r"(pairs[i].words[0]), "r"(pairs[i].words[1]), "r"(pairs[i].words[2]),
-                  "r"(taps->words[i]));
-    }
-#else
-    for (unsigned i = 0; i < FOG_PAIRS; i++) {
-        const int32_t early = taps->values[2 * i], late = taps->values[2 * i + 1];
-        x += early * pairs[i].values[0][0] + late * pairs[i].values[0][1];
-        y += early * pairs[i].values[1][0] + late * pairs[i].values[1][1];
-        z += early * pairs[i].values[2][0] + late * pairs[i].values[2][1];
-    }
-#endif
-    const int32_t half = INT32_C(1) << (shift - 1);
-    x = fog_within((x * self->sign[0] + half) >> shift, INT16_MIN, INT16_MAX);
-    y = fog_within((y * self->sign[1] + half) >> shift, INT16_MIN, INT16_MAX);
-    z = fog_within((z * self->sign[2] + half) >> shift, INT16_MIN, INT16_MAX);
-    const size_t at_x = self->place[0], at_y = self->place[1], at_z = self->place[2];
-    sample[at_x] = (int16_t)x;
-    sample[at_y] = (int16_t)y;
-    sample[at_z] = (int16_t)z;
+    const fog_sums sums = fog_multiply(pairs, taps);
+    const int32_t x_sign = self->sign[0], y_sign = self->sign[1], z_sign = self->sign[2];
+    const size_t x_at = self->place[0], y_at = self->place[1], z_at = self->place[2];
+    sample[x_at] = fog_rounded(sums.x, x_sign, shift);
+    sample[y_at] = fog_rounded(sums.y, y_sign, shift);
+    sample[z_at] = fog_rounded(sums.z, z_sign, shift);
 }
 
 size_t fog_resampler_pull(fog_resampler *self, int16_t *samples, size_t most) {
     const uint32_t end = (uint32_t)(self->held - (FOG_SENSOR_TAPS - 2)) << 16;
     uint32_t next = self->next;
-    size_t given = 0;
-    for (; next < end && given < most; given++, next += self->stride) {
+    size_t left = most;
+    for (; next < end && left > 0; left--, next += self->stride) {
         const size_t pair = next >> 17;
         const size_t row = next >> (16 - FOG_PHASE_BITS) & ((2u << FOG_PHASE_BITS) - 1);
         fog_convolve(self, self->history[0] + pair, fog_accelerometer_taps + row,
@@ -173,10 +141,10 @@ size_t fog_resampler_pull(fog_resampler *self, int16_t *samples, size_t most) {
 #endif
         samples += FOG_SENSOR_AXES;
     }
-    self->due += (uint32_t)given * FOG_OUTPUT_TICKS;
+    self->due += (uint32_t)(most - left) * FOG_OUTPUT_TICKS;
     self->ahead += next - self->next;
     self->next = next;
-    return given;
+    return most - left;
 }
 
 uint32_t fog_resampler_wait_us(const fog_resampler *self, unsigned outputs) {
