@@ -138,7 +138,7 @@ class ClipsSite:
             now = self._described(change.id, rows)
             if (now["label"], now["freezes"]) != (change.was.label, change.was.freezes):
                 raise FogkitError(
-                    "That label was changed meanwhile, in another tab or program. Here it is as it now is."
+                    "That label was changed meanwhile, in another tab or program. The page now shows it."
                 )
             freezes = _freezes(change, rows, stored) if change.label == FREEZE else []
             new = relabelled(content, table, name, stored, change.label, freezes)

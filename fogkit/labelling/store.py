@@ -92,7 +92,7 @@ def changed(rows: Sequence[Label], remove: Sequence[Label], add: Sequence[Label]
     gone = set(remove)
     if not gone <= set(rows):
         raise FogkitError(
-            "That label was changed meanwhile, in another tab or program. Here it is as it now is."
+            "That label was changed meanwhile, in another tab or program. The page now shows it."
         )
     return (*(row for row in rows if row not in gone), *add)
 

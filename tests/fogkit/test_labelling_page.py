@@ -21,7 +21,7 @@ from fogkit_trainer.reading.annotations.label_table import read_table
 from fogkit_trainer.reading.reader import read_file
 from fogkit_trainer.reading.sources import Source
 from fogkit_trainer.recordings.simulated import simulate
-from tests.browser import chromium, watched
+from tests.browser import PHONE_WIDTH, chromium, sideways_scroll, small_labels, watched
 from tests.builders import recording
 from tests.clips import clip, read_clips
 from tests.labelling import write_iphone_video, write_marked
@@ -104,6 +104,12 @@ def tab_on(browser, path, **options):
         yield Tab(page, served)
 
 
+def fits_a_narrow_window(page):
+    page.set_viewport_size({"width": PHONE_WIDTH, "height": 800})
+    assert sideways_scroll(page) + small_labels(page) == []
+    assert page.locator("#timeline").bounding_box()["width"] == PHONE_WIDTH
+
+
 def test_freezes_are_drawn_moved_split_described_and_deleted_with_undo(browser, walk):
     with tab_on(browser, walk) as tab:
         page = tab.page
@@ -124,6 +130,11 @@ def test_freezes_are_drawn_moved_split_described_and_deleted_with_undo(browser, 
         ]
         assert MARKUP in page.inner_text("#list") and MARKUP in page.inner_text("h1")
         assert page.locator("img").count() == 0
+        # A freeze that is chosen in the list gets its own note, though the keyboard was in that field.
+        for row, note in ((0, ""), (1, f"{MARKUP} x")):
+            page.focus("#note")
+            page.locator("#list button").nth(row).click()
+            assert page.input_value("#note") == note
         tab.press("Delete")
         tab.holds(113, 115.95)
         tab.press(*["Control+z"] * 7)
@@ -197,6 +208,7 @@ def test_the_video_and_the_signals_share_one_cursor(browser, walk, tmp_path):
                 "[document.documentElement.scrollWidth, document.documentElement.scrollHeight]"
             )
             assert size == [width, height] and page.locator("video").bounding_box()["height"] > 200
+        fits_a_narrow_window(page)
 
 
 def test_a_video_that_does_not_play_gets_a_remedy_that_works(browser, walk, tmp_path):
@@ -256,8 +268,17 @@ def test_clips_take_one_key_each(browser, tmp_path):
         tab.drag(None, 5, 8.5)
         (freeze,) = read_clips(tmp_path)[2].freezes
         assert (freeze.start_s, freeze.end_s) == pytest.approx((5, 8.5), abs=0.11)
-        tab.press(*["Control+z"] * 4)
+        tab.click(7)
+        tab.page.click("text=Delete freeze")
+        tab.settle()
+        assert read_clips(tmp_path)[2].label == "no freeze"
+        # An undo that could not be saved can be tried again.
+        tab.page.route("**/change", lambda route: route.fulfill(body="cut short"), times=1)
+        tab.press("Control+z")
+        expect(tab.page.locator("#saved")).to_have_text("Not saved")
+        tab.press(*["Control+z"] * 5)
         expect(tab.page.locator("#count")).to_have_text("Clip 1 of 3")
+        fits_a_narrow_window(tab.page)
     assert not any(one.edited for one in read_clips(tmp_path)) and read_clips(tmp_path)[0].note == MARKUP
 
 

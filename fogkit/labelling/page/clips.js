@@ -3,7 +3,7 @@ import { listen } from "./gestures.js";
 import { LabelTimeline } from "./label_timeline.js";
 import { append, element, offer, tell } from "./page.js";
 import { ask, complain, inTurn, keepFresh, saving } from "./server.js";
-import { unpacked } from "./timeline_view.js";
+import { clamp, unpacked } from "./timeline_view.js";
 
 /**
  * @import { Draft, Row, Scene, Timed } from "./label_timeline.js"
@@ -18,11 +18,12 @@ import { unpacked } from "./timeline_view.js";
 
 /** @type {Record<string, string>} */
 const KINDS = {
-  mark: "Button A was pressed",
-  silenced: "Button B silenced a cue",
-  cue: "A cue sounded",
-  movement: "Ordinary movement",
+  mark: "Saved for a mark (button A)",
+  silenced: "Saved for a cue that button B silenced",
+  cue: "Saved for a cue",
+  movement: "Saved as ordinary movement",
 };
+const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const KEYS = { freeze: "F", "no freeze": "N", unsure: "U", drop: "D" };
 
 /** @type {State} */
@@ -66,22 +67,30 @@ function scene() {
   return { lanes: shown?.lanes ?? [], signal: () => shown?.signal ?? [], rows: own, selected };
 }
 
+/** @param {string} time As 2026-03-27 07:02:51, or empty. */
+function shortTime(time) {
+  if (!time) return "undated";
+  return `${Number(time.slice(8, 10))} ${MONTHS[Number(time.slice(5, 7)) - 1]} ${time.slice(11, 16)}`;
+}
+
 function show() {
   const clip = state.clips[at];
   state.clips.forEach(({ id, time, kind, label, edited }, number) => {
     const row = rows[number];
     row.replaceChildren();
     row.className = number === at ? "chosen" : "";
-    append(row, "span", time.slice(5, 16) || "undated");
+    append(row, "span", shortTime(time));
     append(row, "span", kind, "quiet");
     append(row, "span", label || "?", `tag ${label.replace(" ", "-")}`);
     append(row, "span", edited || checked.has(id) ? "✓" : "");
   });
-  rows[at].scrollIntoView({ block: "nearest" });
+  // Only the list scrolls: in a narrow window, the page would take the signals out of view.
+  const [list, { offsetTop, offsetHeight }] = [element("list"), rows[at]];
+  list.scrollTop = clamp(list.scrollTop, offsetTop + offsetHeight - list.clientHeight, offsetTop);
   element("count").textContent = `Clip ${at + 1} of ${rows.length}`;
-  element("what").textContent = `${KINDS[clip.kind]}, ${clip.time || "undated"}`;
-  element("about").textContent = clip.problem || `Suggested: ${clip.suggested}. ${clip.note}`;
-  element("what").title = clip.name;
+  element("what").textContent = `${KINDS[clip.kind]}, ${shortTime(clip.time)}`;
+  element("about").textContent = clip.problem || `Suggested label: ${clip.suggested}. ${clip.note}`;
+  element("file").textContent = clip.name;
   element("open").hidden = !state.is_open;
   for (const label of Object.keys(KEYS)) {
     document.querySelector(`[data-do="${label}"]`)?.classList.toggle("on", label === clip.label);
@@ -142,7 +151,7 @@ function relabel(judge, goOn) {
     show();
     // A new freeze stays in view, so that its times can be checked.
     const isNew = change.to.label === "freeze" && change.from.label !== "freeze";
-    tell(goOn && isNew ? "Check the freeze's times. F again goes on." : "");
+    tell(goOn && isNew ? "Check the freeze's times. Press F again to go to the next clip." : "");
     if (!goOn || isNew) return;
     if (at + 1 === rows.length) tell("That was the last clip.");
     await go(at + 1);
@@ -172,9 +181,13 @@ async function place({ old, span }) {
  */
 function step(from, to) {
   return saving(async () => {
-    const change = from.pop();
+    const change = from.at(-1);
     if (!change) return;
+    // One that another tab has overtaken is given up. One that could not be saved can be tried again.
+    const isOvertaken = JSON.stringify(verdictOf(state.clips[change.at])) !== JSON.stringify(change.to);
+    if (isOvertaken) from.pop();
     to.push(await send(change.at, change.to, change.from));
+    if (!isOvertaken) from.pop();
     await go(change.at);
   }, refresh);
 }
@@ -183,13 +196,13 @@ offer([
   ...Object.entries(KEYS).map(([label, key], number) => ({
     name: label,
     keys: [key, String(number + 1)],
-    title: `Label the clip “${label}”, and go on`,
+    title: `Label the clip “${label}”, and go to the next`,
     run: () => relabel((clip) => ({ label, freezes: clip.freezes }), true),
   })),
   {
     name: "previous",
     keys: ["←", "↑"],
-    title: "The clip before",
+    title: "The previous clip",
     run: () => inTurn(() => go(at - 1)),
     repeats: true,
   },
@@ -208,8 +221,8 @@ offer([
   },
   { name: "", keys: ["+", "="], title: "Zoom in", run: () => view.zoom(0.5) },
   { name: "", keys: ["-", "_"], title: "Zoom out", run: () => view.zoom(2) },
-  { name: "", keys: ["PageUp", ","], title: "Pan back", run: () => view.pan(-0.5) },
-  { name: "", keys: ["PageDown", "."], title: "Pan on", run: () => view.pan(0.5) },
+  { name: "", keys: ["PageUp", ","], title: "Show earlier time", run: () => view.pan(-0.5) },
+  { name: "", keys: ["PageDown", "."], title: "Show later time", run: () => view.pan(0.5) },
   { name: "undo", keys: ["Ctrl+Z"], title: "Undo", run: () => step(undos, redos) },
   { name: "redo", keys: ["Ctrl+Y", "Ctrl+Shift+Z"], title: "Redo", run: () => step(redos, undos) },
 ]);

@@ -120,7 +120,11 @@ async function toggleCues() {
   try {
     if (!cues) tell("Running the model…");
     cues = cues ? null : await ask("cues");
-    tell(cues ? `Cues: ${cues.length}. None counts until you accept it, with A or a double click.` : "");
+    tell(
+      cues
+        ? `Cues: ${cues.length}. To make one a freeze, double-click it, or put the cursor on it and press A.`
+        : "",
+    );
   } catch (error) {
     complain(error);
   }
@@ -166,38 +170,38 @@ const command = (name, keys, title, run, repeats) => ({
 offer([
   command("play", "Space", "Play or pause", () => videoPanel.toggle()),
   command("back", "←", "One frame back", () => videoPanel.step(-1), true),
-  command("forward", "→", "One frame on", () => videoPanel.step(1), true),
+  command("forward", "→", "One frame forward", () => videoPanel.step(1), true),
   command("", "Shift+←", "One second back", () => player.seek(player.time - 1), true),
-  command("", "Shift+→", "One second on", () => player.seek(player.time + 1), true),
+  command("", "Shift+→", "One second forward", () => player.seek(player.time + 1), true),
   command("", "↓", "Slower", () => changeSpeed(-1)),
   command("", "↑", "Faster", () => changeSpeed(1)),
   command("in", "+ =", "Zoom in", () => zoom(0.5), true),
   command("out", "- _", "Zoom out", () => zoom(2), true),
   command("all", "0", "Show the whole recording", () => view.showAll()),
-  command("", "PageUp ,", "Pan back (also the comma)", () => view.pan(-0.5), true),
-  command("", "PageDown .", "Pan on (also the full stop)", () => view.pan(0.5), true),
+  command("", "PageUp ,", "Show earlier time (also the comma)", () => view.pan(-0.5), true),
+  command("", "PageDown .", "Show later time (also the full stop)", () => view.pan(0.5), true),
   command("", "Home", "Go to the start", () => player.seek(start)),
   command("", "End", "Go to the end", () => player.seek(end)),
-  command("previous", "P", "Go to the freeze or cue before", () => visitNext(-1), true),
+  command("previous", "P", "Go to the previous freeze or cue", () => visitNext(-1), true),
   command("next", "N", "Go to the next freeze or cue", () => visitNext(1), true),
   command("unreviewed", "U", "Go to the next time that is not reviewed", visitUnreviewed),
   command("freeze", "F", "Start a freeze at the cursor, or end it", () => startOrEnd("freeze")),
   command("outside", "X", "Start time outside the experiment, or end it", () => startOrEnd("outside")),
   command("start", "I [", "Move the label's start to the cursor", () => editor.moveToCursor("start")),
   command("end", "O ]", "Move the label's end to the cursor", () => editor.moveToCursor("end")),
-  command("", "Shift+I", "Move the whole label 0.1 s back", () => editor.shift(-0.1), true),
-  command("", "Shift+O", "Move the whole label 0.1 s on", () => editor.shift(0.1), true),
+  command("", "Shift+I", "Move the whole label 0.1 s earlier", () => editor.shift(-0.1), true),
+  command("", "Shift+O", "Move the whole label 0.1 s later", () => editor.shift(0.1), true),
   command("split", "S", "Split the label at the cursor", () => editor.split()),
   command("delete", "Delete Backspace", "Delete the label", () => editor.remove()),
   ...TYPES.map((type, at) => command("", `${at + 1}`, `Type: ${type}`, () => editor.setType(type))),
   command("review", "R", "Mark the time in view as reviewed", () => editor.review([view.from, view.to])),
-  command("", "Enter", "Mark it as reviewed, and go on", reviewAndGoOn),
-  command("", "Shift+R", "Mark it as not reviewed", () => editor.unreview([view.from, view.to])),
+  command("", "Enter", "Mark it as reviewed, and show the next part", reviewAndGoOn),
+  command("", "Shift+R", "Mark the time in view as not reviewed", () =>
+    editor.unreview([view.from, view.to]),
+  ),
   ...(about.has_model ? [command("cues", "C", "Show or hide the model's cues", toggleCues)] : []),
   command("", "A", "Accept the cue or mark at the cursor", accept),
-  ...(labels.video
-    ? [command("match", "M", "Match a moment of the video by hand", () => videoPanel.match())]
-    : []),
+  ...(labels.video ? [command("match", "M", "Line the video up by hand", () => videoPanel.match())] : []),
   command("undo", "Ctrl+Z", "Undo", labels.undo, true),
   command("redo", "Ctrl+Y Ctrl+Shift+Z", "Redo", labels.redo, true),
   command("cancel", "Escape", "Cancel", () => {
@@ -206,7 +210,7 @@ offer([
     tell("");
   }),
   command("frame-back", "", "One frame back", () => videoPanel.stepAlone(-1)),
-  command("frame-on", "", "One frame on", () => videoPanel.stepAlone(1)),
+  command("frame-on", "", "One frame forward", () => videoPanel.stepAlone(1)),
   command("copy", "", "Make a copy of the video beside it", () => videoPanel.copy()),
   command("export", "", "Download the labels as a file for ELAN", () => exportForElan().catch(complain)),
   command("import", "", "Replace the labels with those of a file from ELAN", () => element("file").click()),

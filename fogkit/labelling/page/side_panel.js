@@ -1,6 +1,6 @@
 // How much is reviewed, the selected label's details, and the list of freezes.
 import { without } from "./edits.js";
-import { append, clockText, element } from "./page.js";
+import { append, clockText, element, leaveControl } from "./page.js";
 import { clamp } from "./timeline_view.js";
 
 /**
@@ -102,7 +102,11 @@ export class SidePanel {
       append(row, "span", [label.type, label.trigger, label.note].filter(Boolean).join(", "));
       append(row, "span", originText(label) + (seen ? "" : ", not reviewed"), "quiet");
       row.tabIndex = -1;
-      row.addEventListener("pointerdown", () => this.visit(label));
+      row.addEventListener("pointerdown", () => {
+        // A field that has the keyboard would keep the last label's text.
+        leaveControl();
+        this.visit(label);
+      });
     }
   }
 }

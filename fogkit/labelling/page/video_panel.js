@@ -138,7 +138,7 @@ export class VideoPanel {
   async #lineUp(offset_s, drift_ppm) {
     const { labels } = this;
     if (labels.video?.clock && labels.of("freeze").some((one) => one.origin === "drawn" || one.edited)) {
-      tell("Labels stay with the signals. Check any that you placed by the video.");
+      tell("A new offset does not move the labels. Check those that you placed by watching the video.");
     }
     await labels.lineUp({ offset_s, drift_ppm });
     this.setMatching(false);
