@@ -9,10 +9,10 @@ demo: .venv/.base
 	$(BIN)/fogkit demo
 
 test: .venv/.ready
-	$(BIN)/pytest -n auto --dist loadfile --ignore tests/studies --ignore tests/sensor/test_renode.py -k 'not ($(COMPILER_TESTS))'
+	$(BIN)/pytest -n auto --dist loadfile --ignore tests/studies --ignore tests/toolchains --ignore tests/sensor/test_renode.py -k 'not ($(COMPILER_TESTS))'
 
 test-compilers: .venv/.ready
-	$(BIN)/pytest -n auto tests/codegen tests/firmware tests/hostsim -k '$(COMPILER_TESTS)'
+	$(BIN)/pytest -n auto tests/codegen tests/firmware tests/hostsim tests/toolchains -k 'toolchains or $(COMPILER_TESTS)'
 
 test-renode: .venv/.ready
 	bash .ci/install-renode

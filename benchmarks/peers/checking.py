@@ -30,6 +30,9 @@ _SHARE_NEAR = {"f32": 0.97, "q15": 0.8}
 # can move each of a ratio's two logarithms by one place of its eight bits.
 _WAVELET_CODES = {"f32": 8, "q15": 0}
 
+# A peer behind another filter may be this far from fogkit's features, typically: a fifth.
+_SENSOR_CODES = 64
+
 # The peer takes a sample as a quartile, where NumPy interpolates.
 _OWN = {
     "median": lambda w: np.quantile(w.rows, 0.5, axis=1, method="higher"),
@@ -73,11 +76,31 @@ def _check_wavelet_peer(detector: Detector, kind: str, streams: list[Ints], resu
         for name, off in zip(detector.feature_names, np.abs(table - expected).max(axis=0), strict=True):
             if off > _WAVELET_CODES[kind]:
                 raise SystemExit(f"The {kind} peer's {name} is up to {off} codes from the reference.")
-        scores = detector.scores(table)
-        if not np.array_equal(rows[:, -3:-1], scores[:, 1:]):
-            raise SystemExit(f"The {kind} peer gives other scores than the trees and the regression.")
-        if not np.array_equal(rows[:, -1], detector.policy.apply(scores, detector.armed(table, scores))):
-            raise SystemExit(f"The {kind} peer cues in other windows than the model's policy.")
+        _check_decisions(detector, kind, rows)
+
+
+def _check_decisions(detector: Detector, name: str, rows: Ints) -> None:
+    table = rows[:, :-3]
+    scores = detector.scores(table)
+    if not np.array_equal(rows[:, -3:-1], scores[:, 1:]):
+        raise SystemExit(f"The {name} peer gives other scores than the trees and the regression.")
+    if not np.array_equal(rows[:, -1], detector.policy.apply(scores, detector.armed(table, scores))):
+        raise SystemExit(f"The {name} peer cues in other windows than the model's policy.")
+
+
+def check_sensor_peer(detector: Detector, name: str, streams: list[Ints], results: list[Ints]) -> float:
+    """`streams` are from fogkit's resampler. Gives the worst feature's median distance from theirs, in codes."""
+    detector, distances = as_computed(detector, "emlearn"), []
+    for samples, rows in zip(streams, results, strict=True):
+        expected = detector.reference(samples).features
+        if abs(len(rows) - len(expected)) > 1:
+            raise SystemExit(f"The {name} peer has {len(rows)} windows, and fogkit {len(expected)}.")
+        _check_decisions(detector, name, rows)
+        shared = min(len(rows), len(expected))
+        distances.append(np.abs(rows[:shared, :-3] - expected[:shared].astype(int)))
+    if (worst := float(np.median(np.concatenate(distances), axis=0).max())) > _SENSOR_CODES:
+        raise SystemExit(f"A feature of the {name} peer is typically {worst} codes from fogkit's.")
+    return worst
 
 
 def _check_paper_peer(detector: Detector, kind: str, streams: list[Ints], results: list[Ints]) -> None:

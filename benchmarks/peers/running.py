@@ -25,7 +25,10 @@ _GROUPS = (
     "StatisticsFunctions",
     "TransformFunctions",
 )
-_FILTERS = ("df2T_f32", "df2T_init_f32", "df1_fast_q15", "df1_init_q15")
+_FILTERS = (
+    *(f"biquad_cascade_{name}" for name in ("df2T_f32", "df2T_init_f32", "df1_fast_q15", "df1_init_q15")),
+    *(f"fir_decimate_{name}" for name in ("f32", "init_f32", "fast_q15", "init_q15")),
+)
 _INTRINSICS = Path(__file__).with_name("cmsis_compiler.h")
 
 
@@ -66,7 +69,7 @@ def cmsis_objects(cmsis: Path, target: str) -> list[str]:
     recipe = repr((compiler, flags, _INTRINSICS.read_bytes()))
     folder = cmsis / f"objects-{target}-{hashlib.sha256(recipe.encode()).hexdigest()[:8]}"
     sources = [cmsis / "Source" / group / f"{group}.c" for group in _GROUPS]
-    sources += [cmsis / "Source" / "FilteringFunctions" / f"arm_biquad_cascade_{name}.c" for name in _FILTERS]
+    sources += [cmsis / "Source" / "FilteringFunctions" / f"arm_{name}.c" for name in _FILTERS]
     objects = [folder / f"{source.stem}.o" for source in sources]
     if not all(path.exists() for path in objects):
         folder.mkdir(exist_ok=True)
@@ -82,8 +85,11 @@ def link(files: Mapping[str, str], target: str, arguments: Sequence[str] = ()) -
         return read_image((folder / "peer.elf").read_bytes(), compiler.name)
 
 
-def run(image: Image, target: str, streams: Iterable[Ints]) -> tuple[Figures, list[Ints]]:
-    """Each row of a stream is one call of fog_push. Gives, per stream, the results whose last word is set."""
+def run(image: Image, target: str, streams: Iterable[Ints], calls: int = 1) -> tuple[Figures, list[Ints]]:
+    """Each row of a stream is one call of fog_push. Gives, per stream, the results whose last word is set.
+
+    A window costs what the last so many `calls` took.
+    """
     core, costs, results = Core(image, target), [], []
     core.engine.reg_write(arm.UC_ARM_REG_FPEXC, 1 << 30)
     core.engine.mem_write(image.ram.start, bytes(len(image.ram)))
@@ -91,16 +97,17 @@ def run(image: Image, target: str, streams: Iterable[Ints]) -> tuple[Figures, li
         meter.learn(image, target)
         for stream in streams:
             core.call("init")
-            rows = []
+            rows, spent = [], []
             for row in stream:
                 core.engine.mem_write(INPUT, row.astype("<i2").tobytes())
                 meter.reset()
                 core.call("push", core.state.start, INPUT)
+                spent.append((meter.counts.cycles, meter.counts.instructions))
                 if (
                     result := np.frombuffer(core.engine.mem_read(core.result.start, len(core.result)), "<i2")
                 )[-1]:
                     rows.append(result[:-1])
-                    costs.append((meter.counts.cycles, meter.counts.instructions))
+                    costs.append(np.sum(spent[-calls:], axis=0))
             results.append(np.array(rows))
     cycles, instructions = np.mean(costs, axis=0).round().astype(int).tolist()
     return Figures(cycles, instructions, len(image.flash), len(image.ram) + core.stack_bytes), results

@@ -13,6 +13,7 @@ from scipy import signal, special
 
 from fogkit_codegen.foreign import as_computed, for_emlearn
 from fogkit_codegen.wavelet_codes import totals_of
+from fogkit_trainer.arrays import Floats
 from fogkit_trainer.features import spectrum
 from fogkit_trainer.features.context import SHIFTS
 from fogkit_trainer.features.wavelets import FLOOR_COUNTS, SPANS, log2_q8
@@ -20,7 +21,7 @@ from fogkit_trainer.model.detector import Detector
 from fogkit_trainer.recordings.recording import AXES
 
 CMSIS = "cmsisdsp-1.10.3"
-_TEMPLATES = Environment(
+TEMPLATES = Environment(
     loader=FileSystemLoader(Path(__file__).parent), undefined=StrictUndefined, trim_blocks=True
 )
 _CENTRED = {"mean", "centred"}
@@ -79,28 +80,31 @@ def _recipes(n: int, rate_hz: int) -> dict[str, tuple[set[str], str]]:
     }
 
 
-def _coefficients(rate_hz: int, kind: str) -> str:
-    """Two sections, each with a gain of 1 at 0 Hz; CMSIS-DSP adds its feedback, so that is negated."""
+def biquad_coefficients(sections: Floats, kind: str) -> list[str]:
+    """Each section gets a gain of 1 at 0 Hz; CMSIS-DSP adds its feedback, so that is negated."""
     values: list[str] = []
-    for section in signal.butter(3, 20, fs=rate_hz, output="sos"):
+    for section in sections:
         (b0, b1, b2), (_, a1, a2) = section[:3] * section[3:].sum() / section[:3].sum(), section[3:]
         if kind == "f32":
             values += [f"{value:.9e}f" for value in (b0, b1, b2, -a1, -a2)]
         else:
             values += [str(round(value * 2**14)) for value in (b0, 0, b1, b2, -a1, -a2)]
-    return ", ".join(values)
+    return values
 
 
 def is_wavelet(detector: Detector) -> bool:
     return all(feature.is_wavelet for feature in detector.features)
 
 
-def peer_files(detector: Detector, kind: str) -> dict[str, str]:
-    """For a three-axis model with one window length. `kind` is f32 or q15."""
-    return (_wavelet_files if is_wavelet(detector) else _paper_files)(detector, kind)
+def peer_files(detector: Detector, kind: str, trees: str = "inline") -> dict[str, str]:
+    """For a three-axis model with one window length. `kind` is f32 or q15.
+
+    A model of the default's form can also have emlearn's "loadable" trees, which are smaller and slower.
+    """
+    return _wavelet_files(detector, kind, trees) if is_wavelet(detector) else _paper_files(detector, kind)
 
 
-def _wavelet_files(detector: Detector, kind: str) -> dict[str, str]:
+def _wavelet_files(detector: Detector, kind: str, trees: str) -> dict[str, str]:
     """For a model of the default's form. `check_peer` notices any other."""
     n, sizes = detector.longest_window, set[tuple[str, int]]()
     codes = []
@@ -112,7 +116,7 @@ def _wavelet_files(detector: Detector, kind: str) -> dict[str, str]:
             added = " + ".join(f"{axis}_{octave}" for axis, octave in parts)
             logs.append(f"log_of({added} + {FLOOR_COUNTS * n})")
         codes.append(" - ".join([*logs, str(_log(n))][:2]))
-    source = _TEMPLATES.get_template("wavelet_peer.c.j2").render(
+    source = TEMPLATES.get_template("wavelet_peer.c.j2").render(
         t=kind,
         n=n,
         step=detector.step,
@@ -120,12 +124,13 @@ def _wavelet_files(detector: Detector, kind: str) -> dict[str, str]:
         sizes=sorted(sizes),
         codes=codes,
         trees=len(detector.trees),
+        loadable=trees == "loadable",
         regression=detector.regression,
         logistic=[round(255 * special.expit(quarters / 4)) for quarters in range(-32, 33)],
         fractions=[int(log2_q8(value)) % 256 for value in range(256, 512)],
         policy=detector.policy,
     )
-    return {"peer.c": source, "forest.h": emlearn_forest(as_computed(detector, "emlearn"), "inline", 8)}
+    return {"peer.c": source, "forest.h": emlearn_forest(as_computed(detector, "emlearn"), trees, 8)}
 
 
 def _paper_files(detector: Detector, kind: str) -> dict[str, str]:
@@ -148,7 +153,7 @@ def _paper_files(detector: Detector, kind: str) -> dict[str, str]:
                 else f"{value} - (({mean} + 128) >> 8)"
             )
         stream["lines"].append(f"features[{index}] = {value};")
-    source = _TEMPLATES.get_template("peer.c.j2").render(
+    source = TEMPLATES.get_template("peer.c.j2").render(
         t=kind,
         power="float" if kind == "f32" else "q31_t",
         n=n,
@@ -161,7 +166,7 @@ def _paper_files(detector: Detector, kind: str) -> dict[str, str]:
         spectral=any("spectrum" in stream["needs"] for stream in streams.values()),
         locomotor=spectrum.locomotor_bins(fft_length(n), rate_hz),
         freeze=spectrum.freeze_bins(fft_length(n), rate_hz),
-        coefficients=_coefficients(rate_hz, kind),
+        coefficients=", ".join(biquad_coefficients(signal.butter(3, 20, fs=rate_hz, output="sos"), kind)),
         log=_log,
     )
     # Votes are emlearn's smallest and fastest form.

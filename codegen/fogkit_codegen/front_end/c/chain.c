@@ -110,7 +110,7 @@ static unsigned fog_take_in_pieces(fog_sensor *self, const int16_t *counts, size
                                    uint32_t elapsed_us) {
     unsigned decisions = 0;
     for (; count > FOG_PIECE; count -= FOG_PIECE, counts += FOG_PIECE * FOG_SENSOR_VALUES) {
-        const uint32_t share_us = elapsed_us / count * FOG_PIECE;
+        const uint32_t share_us = elapsed_us / (uint32_t)count * FOG_PIECE;
         decisions += fog_take(self, counts, FOG_PIECE, share_us);
         elapsed_us -= share_us;
     }

@@ -1,0 +1,117 @@
+/* Define FOG_SENSOR_ASSEMBLY as 0 for plain C on Arm too. The bits are the same. */
+#ifndef FOG_SENSOR_ASSEMBLY
+#if defined(__thumb__) && !defined(__ARM_BIG_ENDIAN) && defined(__OPTIMIZE__) &&                   \
+    (defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 8))
+#define FOG_SENSOR_ASSEMBLY 1
+#else
+#define FOG_SENSOR_ASSEMBLY 0
+#endif
+#endif
+
+#if FOG_SENSOR_ASSEMBLY
+#define FOG_FLAT _Pragma("GCC unroll 16")
+#define FOG_TWO_AT_A_TIME _Pragma("GCC unroll 2")
+#else
+#define FOG_TWO_AT_A_TIME
+#endif
+
+/* A row of taps times three axes of samples. The sizes of a row's taps add up to at most 65,500, so
+ * with any int16 samples a sum fits 32 bits, with its rounding. */
+typedef struct {
+    int32_t x, y, z;
+} fog_sums;
+
+/* clang-format off */
+#if FOG_SENSOR_ASSEMBLY && defined(__ARM_FEATURE_SIMD32)
+
+/* The Cortex-M4 and its kin multiply two samples by two taps in a cycle. The loads are in the
+ * assembly as well, or gcc makes them all first, onto the stack. */
+#define FOG_PAIR_AT(i)                                                                             \
+    [taps] "m"(taps->words[i]), [xs] "m"(pairs[i].words[0]), [ys] "m"(pairs[i].words[1]),          \
+    [zs] "m"(pairs[i].words[2])
+
+static inline fog_sums fog_multiply(const fog_pair *pairs, const fog_taps *taps) {
+    int32_t x, y, z, two, a, b, c;
+    __asm__("ldr %[two], %[taps]\n\t"
+            "ldr %[x], %[xs]\n\t"
+            "ldr %[y], %[ys]\n\t"
+            "ldr %[z], %[zs]\n\t"
+            "smuad %[x], %[x], %[two]\n\t"
+            "smuad %[y], %[y], %[two]\n\t"
+            "smuad %[z], %[z], %[two]"
+            : [x] "=&r"(x), [y] "=&r"(y), [z] "=r"(z), [two] "=&r"(two)
+            : FOG_PAIR_AT(0));
+    FOG_FLAT
+    for (unsigned i = 1; i < FOG_SENSOR_TAPS / 2; i++) {
+        __asm__("ldr %[two], %[taps]\n\t"
+                "ldr %[a], %[xs]\n\t"
+                "ldr %[b], %[ys]\n\t"
+                "ldr %[c], %[zs]\n\t"
+                "smlad %[x], %[a], %[two], %[x]\n\t"
+                "smlad %[y], %[b], %[two], %[y]\n\t"
+                "smlad %[z], %[c], %[two], %[z]"
+                : [x] "+r"(x), [y] "+r"(y), [z] "+r"(z), [two] "=&r"(two), [a] "=&r"(a),
+                  [b] "=&r"(b), [c] "=r"(c)
+                : FOG_PAIR_AT(i));
+    }
+    return (fog_sums){x, y, z};
+}
+
+static inline int16_t fog_saturated(int32_t value) {
+    __asm__("ssat %0, #16, %0" : "+r"(value));
+    return (int16_t)value;
+}
+
+#else
+
+static inline fog_sums fog_multiply(const fog_pair *pairs, const fog_taps *taps) {
+    int32_t x = 0, y = 0, z = 0;
+#if FOG_SENSOR_ASSEMBLY && !defined(__thumb2__)
+    /* On the Cortex-M0, loading a word and splitting it beats loading its halves. */
+#define FOG_ONE_AXIS(sum)                                                                          \
+    "ldmia %[pairs]!, {%[b]}\n\t"                                                                  \
+    "sxth %[a], %[b]\n\t"                                                                          \
+    "asrs %[b], %[b], #16\n\t"                                                                     \
+    "muls %[a], %[early], %[a]\n\t"                                                                \
+    "muls %[b], %[late], %[b]\n\t"                                                                 \
+    "add %[" sum "], %[a]\n\t"                                                                     \
+    "add %[" sum "], %[b]\n\t"
+    const uint32_t *words = taps->words;
+    FOG_FLAT
+    for (unsigned i = 0; i < FOG_SENSOR_TAPS / 2; i++) {
+        int32_t early, late, a, b;
+        __asm__(".syntax unified\n\t"
+                "ldmia %[words]!, {%[late]}\n\t"
+                "sxth %[early], %[late]\n\t"
+                "asrs %[late], %[late], #16\n\t"
+                FOG_ONE_AXIS("x")
+                FOG_ONE_AXIS("y")
+                FOG_ONE_AXIS("z")
+                : [x] "+h"(x), [y] "+h"(y), [z] "+h"(z), [pairs] "+l"(pairs), [words] "+l"(words),
+                  [early] "=&l"(early), [late] "=&l"(late), [a] "=&l"(a), [b] "=&l"(b)
+                :
+                : "cc", "memory");
+    }
+#else
+    for (unsigned i = 0; i < FOG_SENSOR_TAPS / 2; i++) {
+        const int32_t early = taps->values[2 * i], late = taps->values[2 * i + 1];
+        x += early * pairs[i].values[0][0] + late * pairs[i].values[0][1];
+        y += early * pairs[i].values[1][0] + late * pairs[i].values[1][1];
+        z += early * pairs[i].values[2][0] + late * pairs[i].values[2][1];
+    }
+#endif
+    return (fog_sums){x, y, z};
+}
+
+static inline int16_t fog_saturated(int32_t value) {
+    return (int16_t)(value < INT16_MIN ? INT16_MIN : value > INT16_MAX ? INT16_MAX : value);
+}
+
+#endif
+/* clang-format on */
+
+/* sum * sign / 2^shift, rounded and kept within int16, as it always is with a shift of 16. */
+static inline int16_t fog_rounded(int32_t sum, int32_t sign, unsigned shift) {
+    const int32_t value = (sum * sign + (INT32_C(1) << (shift - 1))) >> shift;
+    return shift >= 16 ? (int16_t)value : fog_saturated(value);
+}
