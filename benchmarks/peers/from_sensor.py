@@ -25,7 +25,7 @@ def sensor_peer_files(detector: Detector, filter: str, kind: str, model_kind: st
         sections = signal.butter(ANTI_ALIAS_ORDER, cutoff_hz, fs=SENSOR.rate_hz, output="sos")
         coefficients = biquad_coefficients(sections, kind)
     else:
-        taps = impulse_response(SENSOR, detector.rate_hz)[::-1]
+        taps = impulse_response(SENSOR, detector.rate_hz)[0][::-1]
         coefficients = [f"{tap:.9e}f" if kind == "f32" else str(round(tap * 2**15)) for tap in taps]
     source = TEMPLATES.get_template("sensor_peer.c.j2").render(
         filter=filter,

@@ -10,8 +10,8 @@ from fogkit_trainer.arrays import Floats, Ints
 from fogkit_trainer.recordings.segments import ANTI_ALIAS_ORDER, COUNTS_PER_DPS, anti_alias_hz
 
 TICKS_PER_S = 16_000_000
-# The impulse response is cut where its root-sum-square from there on is this share of the whole.
-_TAIL = 0.04
+# The impulse response is cut at both ends, by up to this share of its root-sum-square.
+_LEFT_OUT = 0.04
 # Outputs fall on a grid at least this fine, so each is at most 0.3 ms from its time.
 _PHASES_PER_S = 1600
 # Gait has most of its power below this, so that is where the shortened filter errs least.
@@ -38,6 +38,8 @@ class Design:
     rate_hz: int
     """Of the outputs."""
     phase_bits: int
+    lead: int
+    """The newest samples would count for next to nothing, so an output is ready so many samples early."""
     taps: tuple[Taps, ...]
     """The accelerometer's, and the gyroscope's if there are six axes of output."""
     delay_s: float
@@ -72,21 +74,29 @@ def _butterworth(cutoff: float) -> Floats:
     return np.fft.irfft(1 / np.prod(s[:, None] - poles, axis=1))
 
 
-def impulse_response(sensor: Sensor, rate_hz: int) -> Floats:
-    """The nearest short filter to the trainer's, by weighted least squares, with a gain of 1 at 0 Hz."""
+def _shortest_part(whole: Floats) -> range:
+    """Of an even length, and with all but a little of the energy."""
+    before = np.r_[0, np.cumsum(whole**2)] / np.sum(whole**2)
+    length = 2
+    while (inside := before[length:] - before[:-length]).max() < 1 - _LEFT_OUT**2:
+        length += 2
+    return range(first := int(inside.argmax()), first + length)
+
+
+def impulse_response(sensor: Sensor, rate_hz: int) -> tuple[Floats, int]:
+    """The nearest short filter to the trainer's, by weighted least squares, with a gain of 1 at 0 Hz;
+    and how many taps before it are left out."""
     cutoff_hz = anti_alias_hz(sensor.rate_hz, rate_hz)
     whole = _butterworth(cutoff_hz / sensor.rate_hz) if cutoff_hz else np.eye(1, _POINTS)[0]
     if sensor.lift:
         whole = np.convolve(whole, LIFT)[:_POINTS]
-    tail = np.cumsum(whole[::-1] ** 2)[::-1] / np.sum(whole**2)
-    length = max(1, int(np.argmax(tail < _TAIL**2)))
-    length += length % 2
+    kept = _shortest_part(whole)
     weights = 1 / (1 + (np.fft.rfftfreq(_POINTS, 1 / sensor.rate_hz) / _GAIT_HZ) ** 2)
     weights[0] = 1e6
-    lags = np.abs(np.subtract.outer(np.arange(length), np.arange(length)))
-    wanted = np.fft.irfft(weights * np.fft.rfft(whole))[:length]
+    lags = np.abs(np.subtract.outer(kept, kept))
+    wanted = np.fft.irfft(weights * np.fft.rfft(whole))[kept]
     short: Floats = np.linalg.solve(np.fft.irfft(weights)[lags], wanted)
-    return short / short.sum()
+    return short / short.sum(), kept.start
 
 
 def _phases(response: Floats, count: int) -> Floats:
@@ -109,13 +119,13 @@ def _in_integers(rows: Floats, units_per_count: float) -> Taps:
 
 def design(sensor: Sensor, rate_hz: int, axes: int) -> Design:
     """For outputs of three or six axes."""
-    response = impulse_response(sensor, rate_hz)
+    response, lead = impulse_response(sensor, rate_hz)
     phase_bits = max(0, math.ceil(math.log2(_PHASES_PER_S / sensor.rate_hz)))
     rows = _phases(response, 1 << phase_bits)
     scales = [1000 / sensor.counts_per_g]
     if axes == 6:
         assert sensor.counts_per_dps, "six axes need a gyroscope"
         scales.append(COUNTS_PER_DPS / sensor.counts_per_dps)
-    delay = response @ np.arange(len(response)) + (_LIFTED_SENSOR_DELAY if sensor.lift else 0)
+    delay = lead + response @ np.arange(len(response)) + (_LIFTED_SENSOR_DELAY if sensor.lift else 0)
     taps = tuple(_in_integers(rows, scale) for scale in scales)
-    return Design(sensor, rate_hz, phase_bits, taps, float(delay / sensor.rate_hz))
+    return Design(sensor, rate_hz, phase_bits, lead, taps, float(delay / sensor.rate_hz))

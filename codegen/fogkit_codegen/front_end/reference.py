@@ -56,7 +56,7 @@ class Clock:
     def give(self, samples: int) -> None:
         """Places every output that the stream's first `samples` are enough for."""
         half_phase = 1 << 15 - self._design.phase_bits
-        new = range(self._next, (samples - 1 << 16) + half_phase, self.stride)
+        new = range(self._next, (samples + self._design.lead - 1 << 16) + half_phase, self.stride)
         self.places += new
         self._next += len(new) * self.stride
         self._ahead += len(new) * self.stride
@@ -67,7 +67,7 @@ def outputs(design: Design, counts: Ints, places: list[int], axes: AxisMap) -> I
     """The samples at those places in one stream, a row each."""
     bits, length, first = design.phase_bits, design.length, design.sensor.accelerometer_at
     phases = (np.array(places, np.int64) + (1 << 15 - bits) >> 16 - bits) + (1 << bits) - 1
-    padded = np.concatenate([np.repeat(counts[:1], length - 2, axis=0), counts, counts[-1:]])
+    padded = np.concatenate([np.repeat(counts[:1], length - 2 + design.lead, axis=0), counts, counts[-1:]])
     found = np.empty((len(places), design.axes), np.int16)
     for triple, taps in enumerate(design.taps):
         columns = [(first + 3 * triple) % 6 + abs(axis) - 1 for axis in axes]

@@ -11,8 +11,10 @@
 #if FOG_SENSOR_ASSEMBLY
 #define FOG_FLAT _Pragma("GCC unroll 16")
 #define FOG_TWO_AT_A_TIME _Pragma("GCC unroll 2")
+#define FOG_WITHOUT_CALLS __attribute__((flatten))
 #else
 #define FOG_TWO_AT_A_TIME
+#define FOG_WITHOUT_CALLS
 #endif
 
 /* A row of taps times three axes of samples. The sizes of a row's taps add up to at most 65,500, so

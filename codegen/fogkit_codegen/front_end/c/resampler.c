@@ -39,7 +39,7 @@ void fog_resampler_start(fog_resampler *self, const int16_t *counts, const int8_
     for (unsigned i = 0; i < FOG_SENSOR_HISTORY; i++) {
         fog_hold(self, i / 2, i % 2, counts);
     }
-    self->held = FOG_SENSOR_TAPS - 1;
+    self->held = FOG_SENSOR_TAPS - 1 + FOG_SENSOR_LEAD;
     /* The middle of the phase that falls on a sample, so that each output gets the nearest. */
     self->next = (UINT32_C(1) << 16) - (UINT32_C(1) << (15 - FOG_PHASE_BITS));
     self->stride = (FOG_OUTPUT_TICKS << 13) / FOG_SENSOR_TICKS << 3;
