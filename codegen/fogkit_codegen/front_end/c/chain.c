@@ -87,7 +87,7 @@ static bool fog_decide(fog_sensor *self) {
 
 /* Takes at most FOG_PIECE samples, which were measured in that time. */
 FOG_WITHOUT_CALLS static unsigned fog_take(fog_sensor *self, const int16_t *counts, size_t count,
-                         uint32_t elapsed_us) {
+                                           uint32_t elapsed_us) {
     unsigned decisions = 0;
     fog_resampler_time(&self->resampler, elapsed_us, (unsigned)count);
     do {

@@ -17,8 +17,12 @@
 #define FOG_WITHOUT_CALLS
 #endif
 
-/* A row of taps times three axes of samples. The sizes of a row's taps add up to at most 65,500, so
- * with any int16 samples a sum fits 32 bits, with its rounding. */
+/* The resampler's three innermost steps, for each kind of core:
+ *
+ * fog_multiply is a row of taps times three axes of samples. The sizes of a row's taps add up to at
+ *     most 65,500, so with any int16 samples a sum fits 32 bits, with its rounding.
+ * fog_rounded is a sum over 2^shift, within int16. Its direction is plus or minus FOG_FORWARDS.
+ * fog_hold_pair copies three axes of a sample, and of the one after it. */
 typedef struct {
     int32_t x, y, z;
 } fog_sums;
@@ -59,9 +63,33 @@ static inline fog_sums fog_multiply(const fog_pair *pairs, const fog_taps *taps)
     return (fog_sums){x, y, z};
 }
 
-static inline int16_t fog_saturated(int32_t value) {
-    __asm__("ssat %0, #16, %0" : "+r"(value));
-    return (int16_t)value;
+/* One multiply reverses, shifts and rounds. With a shift of 16, any sum fits. */
+#define FOG_FORWARDS(shift) (INT32_C(1) << (32 - (shift)))
+
+static inline int16_t fog_rounded(int32_t sum, int32_t direction, unsigned shift) {
+    __asm__("smmulr %0, %0, %1" : "+r"(sum) : "r"(direction));
+    if (shift < 16) {
+        __asm__("ssat %0, #16, %0" : "+r"(sum));
+    }
+    return (int16_t)sum;
+}
+
+static inline void fog_hold_pair(fog_pair *to, const int16_t *early) {
+    uint32_t x, y, z, a, b, c;
+    __asm__("ldrh %[x], [%[from]]\n\t"
+            "ldrh %[y], [%[from], #2]\n\t"
+            "ldrh %[z], [%[from], #4]\n\t"
+            "ldrh %[a], [%[from], %[next]]\n\t"
+            "ldrh %[b], [%[from], %[next] + 2]\n\t"
+            "ldrh %[c], [%[from], %[next] + 4]\n\t"
+            "orr %[x], %[x], %[a], lsl #16\n\t"
+            "orr %[y], %[y], %[b], lsl #16\n\t"
+            "orr %[z], %[z], %[c], lsl #16\n\t"
+            "strd %[x], %[y], [%[to]]\n\t"
+            "str %[z], [%[to], #8]"
+            : [x] "=&r"(x), [y] "=&r"(y), [z] "=&r"(z), [a] "=&r"(a), [b] "=&r"(b), [c] "=&r"(c), "=m"(*to)
+            : [from] "r"(early), [to] "r"(to), [next] "i"(2 * FOG_SENSOR_VALUES)
+            : "memory");
 }
 
 #else
@@ -105,15 +133,22 @@ static inline fog_sums fog_multiply(const fog_pair *pairs, const fog_taps *taps)
     return (fog_sums){x, y, z};
 }
 
-static inline int16_t fog_saturated(int32_t value) {
-    return (int16_t)(value < INT16_MIN ? INT16_MIN : value > INT16_MAX ? INT16_MAX : value);
+#define FOG_FORWARDS(shift) 1
+
+static inline int16_t fog_rounded(int32_t sum, int32_t direction, unsigned shift) {
+    sum = (sum * direction + (INT32_C(1) << (shift - 1))) >> shift;
+    return (int16_t)(sum < INT16_MIN ? INT16_MIN : sum > INT16_MAX ? INT16_MAX : sum);
+}
+
+static inline void fog_hold_pair(fog_pair *to, const int16_t *early) {
+    const int16_t *late = early + FOG_SENSOR_VALUES;
+    to->values[0][0] = early[0];
+    to->values[1][0] = early[1];
+    to->values[2][0] = early[2];
+    to->values[0][1] = late[0];
+    to->values[1][1] = late[1];
+    to->values[2][1] = late[2];
 }
 
 #endif
 /* clang-format on */
-
-/* sum * sign / 2^shift, rounded and kept within int16, as it always is with a shift of 16. */
-static inline int16_t fog_rounded(int32_t sum, int32_t sign, unsigned shift) {
-    const int32_t value = (sum * sign + (INT32_C(1) << (shift - 1))) >> shift;
-    return shift >= 16 ? (int16_t)value : fog_saturated(value);
-}

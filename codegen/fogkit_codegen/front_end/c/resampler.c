@@ -33,7 +33,11 @@ void fog_resampler_start(fog_resampler *self, const int16_t *counts, const int8_
     for (uint8_t axis = 0; axis < 3; axis++) {
         const int own = (axes[axis] < 0 ? -axes[axis] : axes[axis]) - 1;
         self->place[own] = axis;
-        self->sign[own] = axes[axis] < 0 ? -1 : 1;
+        const int sign = axes[axis] < 0 ? -1 : 1;
+        self->direction[own] = sign * FOG_FORWARDS(FOG_ACCELEROMETER_SHIFT);
+#if FOG_SENSOR_AXES == 6
+        self->direction[3 + own] = sign * FOG_FORWARDS(FOG_GYROSCOPE_SHIFT);
+#endif
     }
     /* As if this sample had always been there. */
     for (unsigned i = 0; i < FOG_SENSOR_HISTORY; i++) {
@@ -106,8 +110,10 @@ size_t fog_resampler_push(fog_resampler *self, const int16_t *counts, size_t cou
     }
     FOG_TWO_AT_A_TIME
     for (; pair < end / 2; pair++, counts += 2 * FOG_SENSOR_VALUES) {
-        fog_hold(self, pair, 0, counts);
-        fog_hold(self, pair, 1, counts + FOG_SENSOR_VALUES);
+        fog_hold_pair(self->history[0] + pair, counts + FOG_ACCELEROMETER_AT);
+#if FOG_SENSOR_AXES == 6
+        fog_hold_pair(self->history[1] + pair, counts + 3 - FOG_ACCELEROMETER_AT);
+#endif
     }
     if (end % 2 && taken) {
         fog_hold(self, pair, 0, counts);
@@ -116,14 +122,15 @@ size_t fog_resampler_push(fog_resampler *self, const int16_t *counts, size_t cou
 }
 
 /* One output of three axes. */
-static inline void fog_convolve(const fog_resampler *self, const fog_pair *pairs,
+static inline void fog_convolve(const fog_resampler *self, unsigned triple, size_t pair,
                                 const fog_taps *taps, unsigned shift, int16_t *sample) {
-    const fog_sums sums = fog_multiply(pairs, taps);
-    const int32_t x_sign = self->sign[0], y_sign = self->sign[1], z_sign = self->sign[2];
+    const fog_sums sums = fog_multiply(self->history[triple] + pair, taps);
+    const int32_t *direction = self->direction + 3 * triple;
+    const int32_t x_way = direction[0], y_way = direction[1], z_way = direction[2];
     const size_t x_at = self->place[0], y_at = self->place[1], z_at = self->place[2];
-    sample[x_at] = fog_rounded(sums.x, x_sign, shift);
-    sample[y_at] = fog_rounded(sums.y, y_sign, shift);
-    sample[z_at] = fog_rounded(sums.z, z_sign, shift);
+    sample[x_at] = fog_rounded(sums.x, x_way, shift);
+    sample[y_at] = fog_rounded(sums.y, y_way, shift);
+    sample[z_at] = fog_rounded(sums.z, z_way, shift);
 }
 
 size_t fog_resampler_pull(fog_resampler *self, int16_t *samples, size_t most) {
@@ -133,11 +140,9 @@ size_t fog_resampler_pull(fog_resampler *self, int16_t *samples, size_t most) {
     for (; next < end && left > 0; left--, next += self->stride) {
         const size_t pair = next >> 17;
         const size_t row = next >> (16 - FOG_PHASE_BITS) & ((2u << FOG_PHASE_BITS) - 1);
-        fog_convolve(self, self->history[0] + pair, fog_accelerometer_taps + row,
-                     FOG_ACCELEROMETER_SHIFT, samples);
+        fog_convolve(self, 0, pair, fog_accelerometer_taps + row, FOG_ACCELEROMETER_SHIFT, samples);
 #if FOG_SENSOR_AXES == 6
-        fog_convolve(self, self->history[1] + pair, fog_gyroscope_taps + row, FOG_GYROSCOPE_SHIFT,
-                     samples + 3);
+        fog_convolve(self, 1, pair, fog_gyroscope_taps + row, FOG_GYROSCOPE_SHIFT, samples + 3);
 #endif
         samples += FOG_SENSOR_AXES;
     }

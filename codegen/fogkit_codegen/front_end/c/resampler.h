@@ -9,8 +9,8 @@ typedef union {
 
 /* Its members are private. Times are in ticks of 1/16 us, and places in 1/65536 sensor sample. */
 typedef struct {
-    uint16_t place[3]; /* of each of the sensor's axes in an output */
-    int16_t sign[3];
+    int32_t direction[FOG_SENSOR_AXES];
+    uint16_t place[3];      /* of each of the sensor's axes in an output */
     uint16_t held;          /* samples in the history */
     uint32_t next, stride;  /* where the next output's taps begin, and how far the one after */
     uint32_t span, spanned; /* recent time, and the samples that it brought */
