@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from platformdirs import user_state_path
-from pydantic import TypeAdapter
 
 from fogkit.link.connection import Connection, connect
 from fogkit.link.dating import set_clock
 from fogkit.link.ports import Port
 from fogkit.link.state import Identity, read_identity
 from fogkit_firmware.settings import Settings
+from fogkit_trainer.validation import adapter
 
 log = logging.getLogger("fogkit")
 
@@ -56,7 +56,7 @@ def _store(path: Path, value: Any) -> None:
 def _load(path: Path, kind: type[_T]) -> _T | None:
     with suppress(OSError, ValueError, KeyError, TypeError):
         if (document := json.loads(path.read_bytes()))["version"] == VERSION:
-            return TypeAdapter(kind).validate_python(document["value"])
+            return adapter(kind).validate_python(document["value"])
     return None
 
 

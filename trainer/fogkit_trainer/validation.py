@@ -1,6 +1,7 @@
 """Checks options against a dataclass, and names a bad one by its command-line flag."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
@@ -11,10 +12,20 @@ from fogkit_trainer.flags import flag_of
 _T = TypeVar("_T")
 
 
+@cache
+def _adapter(kind: Any) -> TypeAdapter[Any]:
+    return TypeAdapter(kind)
+
+
+def adapter(kind: type[_T]) -> TypeAdapter[_T]:
+    """Making one takes far longer than using it."""
+    return _adapter(kind)
+
+
 def from_flags(kind: type[_T], given: Mapping[str, Any]) -> _T:
     """None stands for not given."""
     try:
-        return TypeAdapter(kind).validate_python(
+        return adapter(kind).validate_python(
             {name: value for name, value in given.items() if value is not None}
         )
     except ValidationError as error:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.model import limits
+from fogkit_trainer.validation import adapter
 
 _T = TypeVar("_T")
 # Without white space: the most for all else, and for a split with a leaf. And how much indenting can add.
@@ -35,7 +36,7 @@ class Format:
 
 def plain(kind: type[_T], value: _T) -> Any:
     """Without the fields that have their default, so that a new optional field changes no stored hash."""
-    return TypeAdapter(kind).dump_python(value, exclude_defaults=True, by_alias=True)
+    return adapter(kind).dump_python(value, exclude_defaults=True, by_alias=True)
 
 
 def digest(value: Any) -> str:
@@ -97,7 +98,7 @@ def parse(format: Format, kind: type[_T], content: bytes, name: str) -> tuple[_T
     if version not in range(1, format.version + 1) or document.pop("checksum", None) != digest(document):
         raise FogkitError(f"{name} is damaged or was edited: its checksum does not match. {format.restore}")
     try:
-        return TypeAdapter(kind).validate_python(document), document
+        return adapter(kind).validate_python(document), document
     except ValidationError as error:
         first = error.errors()[0]
         place = f" at {'.'.join(map(str, first['loc']))}" if first["loc"] else ""

@@ -30,10 +30,9 @@ class Lowpass:
             raise ValueError("the filter's coefficients overflow 32 bits")
 
     @classmethod
-    @cache
     def design(cls, rate_hz: int) -> "Lowpass":
         """The finest coefficients that cannot overflow, with a gain of exactly 1 at 0 Hz."""
-        b, a = scipy.signal.butter(ORDER, CUTOFF_HZ, fs=rate_hz)
+        b, a = _butterworth(rate_hz)
         for shift in range(15, 0, -1):
             gain, a2, a3 = (round(float(value) * 2**shift) for value in (b[0], a[2], a[3]))
             feedback = (8 * gain - 2**shift - a2 - a3, a2, a3)
@@ -89,11 +88,16 @@ class Lowpass:
                 return
 
 
+@cache
+def _butterworth(rate_hz: int) -> tuple[Floats, Floats]:
+    return scipy.signal.butter(ORDER, CUTOFF_HZ, fs=rate_hz)
+
+
 def _fits_int32(gain: int, feedback: tuple[int, int, int], shift: int) -> bool:
     return (8 * abs(gain) + sum(map(abs, feedback))) * 2**15 + 2**shift < 2**31
 
 
 def float_lowpass(samples: Ints, rate_hz: int) -> Floats:
-    b, a = scipy.signal.butter(ORDER, CUTOFF_HZ, fs=rate_hz)
+    b, a = _butterworth(rate_hz)
     first = float(samples[0])
     return scipy.signal.lfilter(b, a, samples - first) + first
