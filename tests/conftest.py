@@ -1,6 +1,7 @@
 import gc
 import os
 from functools import wraps
+from itertools import count
 
 # Each core has a worker already, and the idle threads of NumPy and scikit-learn would spin against them.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -41,9 +42,21 @@ def pytest_runtest_makereport():
     return report
 
 
+def pytest_collection_finish():
+    """What is loaded by now stays, so Python need not search it for cycles again."""
+    gc.freeze()
+
+
+@pytest.fixture(scope="session")
+def caches(tmp_path_factory):
+    """`mktemp` for each test would list all of the folders that it has made before."""
+    folder = tmp_path_factory.mktemp("caches")
+    return (folder / str(number) for number in count())
+
+
 @pytest.fixture(autouse=True)
-def private_folders(tmp_path_factory, monkeypatch):
-    cache = tmp_path_factory.mktemp("cache")
+def private_folders(caches, monkeypatch):
+    (cache := next(caches)).mkdir()
     monkeypatch.setattr("fogkit.steps.ownership.user_cache_path", lambda name: cache)
     monkeypatch.setattr("fogkit.link.memory.user_state_path", lambda name: cache)
 

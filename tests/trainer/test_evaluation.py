@@ -42,14 +42,15 @@ def test_every_window_is_tested_once_and_shares_no_sample_with_training(recordin
     dataset = make_dataset(recordings, CHEAP)
 
     def samples(rows):
-        return {(dataset.segment_index[row], dataset.ends[row] - back) for row in rows for back in range(256)}
+        ends = 10**9 * dataset.segment_index[rows] + dataset.ends[rows]
+        return np.unique(ends[:, None] - np.arange(256))
 
     found, folds = make_folds(dataset)
     assert found == split
     assert sorted(np.concatenate([fold.test for fold in folds])) == list(range(len(dataset.labels)))
     for fold in folds:
         assert len(fold.train) > len(dataset.labels) / 4
-        assert samples(fold.train).isdisjoint(samples(fold.test))
+        assert not np.isin(samples(fold.train), samples(fold.test)).any()
 
 
 def test_the_recordings_of_one_visit_are_held_out_together():
