@@ -99,12 +99,14 @@ class _Kept(logging.Handler):
 @contextmanager
 def _logging_to(handler: logging.Handler, level: int) -> Iterator[None]:
     log = logging.getLogger("fogkit")
+    before = log.level
     log.setLevel(level)
     log.addHandler(handler)
     try:
         yield
     finally:
         log.removeHandler(handler)
+        log.setLevel(before)
         handler.close()
 
 
