@@ -82,7 +82,7 @@ def _too_few_freezes(result: Evaluation) -> str | None:
         return None
     return (
         f"The model was tested on too few freezes to judge by: only {result.episodes}. "
-        f"Record at least {FEW_FREEZES - result.episodes} more."
+        f"Record more, for a test on {FEW_FREEZES} at the least."
     )
 
 
@@ -156,6 +156,7 @@ def answer(trials: Sequence[Trial], provenance: Provenance) -> Answer:
 def _one_day(trials: Sequence[Trial], provenance: Provenance) -> str:
     return {
         "several": "",
+        "mixed": "Each part was judged by a model that learnt from the same day, so test it on another.",
         "one": "All the evidence is from one day, so test it on another.",
         "unknown": "As far as the files show, all the evidence is from one day, so test it on another.",
     }[days_of(trials, provenance)]

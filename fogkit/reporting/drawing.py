@@ -21,6 +21,7 @@ GREEN = "#009e73"
 RED = "#d55e00"
 PURPLE = "#cc79a7"
 GREY = "#777777"
+_PANEL_IN = 4.4
 _FORMATS = (".png", ".svg", ".pdf")
 
 
@@ -33,6 +34,12 @@ def new_figure(width_in: float, height_in: float) -> "Figure":
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width_in, height_in), layout="constrained")
+
+
+def new_panel(height_in: float) -> tuple["Figure", Any]:
+    """One chart with its axes, so narrow that labels of 8 points keep 9 pixels on a phone."""
+    figure = new_figure(_PANEL_IN, height_in)
+    return figure, figure.subplots()
 
 
 def _saved(figure: "Figure", **options: Any) -> bytes:

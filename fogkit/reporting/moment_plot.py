@@ -7,6 +7,7 @@ import numpy as np
 
 from fogkit.reporting import tables
 from fogkit.reporting.drawing import BLUE, GREY, ORANGE, RED, SKY, new_figure
+from fogkit.reporting.pushes import pushes
 from fogkit_trainer.explanation.local import Reasons
 from fogkit_trainer.model.decisions import Decisions
 from fogkit_trainer.model.policy import cue_spans
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _AROUND_S = 10
-_FEATURES = 10
 
 
 def moment_figure(part: Decisions, row: int, reasons: Reasons, simulated: bool) -> "Figure":
@@ -47,14 +47,14 @@ def moment_figure(part: Decisions, row: int, reasons: Reasons, simulated: bool) 
     score.ticklabel_format(axis="x", useOffset=False, style="plain")
     above.legend(*score.get_legend_handles_labels(), loc="outside upper center", ncols=5, frameon=False)
 
-    shown = reasons.contributions[:_FEATURES]
+    shown = pushes(reasons)
     panels = below.subplots(1, 2, sharex=True, sharey=True)
     for panel, method in zip(panels, ("shap", "lime"), strict=True):
-        pushes = [getattr(one, method) for one in shown]
-        panel.barh(range(len(shown)), pushes, color=[RED if push > 0 else SKY for push in pushes])
+        sizes = [getattr(one, method) or 0 for one in shown]
+        panel.barh(range(len(shown)), sizes, color=[RED if size > 0 else SKY for size in sizes])
         panel.axvline(0, color=GREY, linewidth=0.8)
         panel.set(title=method.upper(), xlabel="Push on the alarm score")
-    panels[0].set_yticks(range(len(shown)), [f"{one.title}: {one.amount}" for one in shown], fontsize=9)
+    panels[0].set_yticks(range(len(shown)), [one.words for one in shown], fontsize=9)
     panels[0].invert_yaxis()
     if reasons.agreement:
         below.supxlabel(textwrap.fill(tables.methods_agree(reasons.agreement), 140), fontsize=9)

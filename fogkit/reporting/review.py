@@ -48,3 +48,18 @@ class Review:
     @cached_property
     def forest(self) -> ChipForest:
         return ChipForest(self.model.detector, np.concatenate([part.table for part in self.stretches]))
+
+    @cached_property
+    def _forests(self) -> dict[int, ChipForest]:
+        """By the identity of their trees, which every level of sensitivity shares."""
+        forests = {id(self.model.detector.trees): self.forest}
+        for trial in self.trials:
+            for detector in (part.detector for part in trial.stretches):
+                if id(detector.trees) not in forests:
+                    windows = trial.dataset.columns(detector.features, np.arange(len(trial.sounding)))
+                    forests[id(detector.trees)] = ChipForest(detector, windows)
+        return forests
+
+    def forest_of(self, part: Decisions) -> ChipForest:
+        """The chip's own, or that of the fold which made these decisions."""
+        return self._forests[id(part.detector.trees)]

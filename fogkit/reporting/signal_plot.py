@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.recordings.recording import Recording, runs
 from fogkit_trainer.recordings.segments import stretches
 from fogkit_trainer.signals.channels import unit_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _MOST_RECORDINGS = 12
 _POINTS = 1500
@@ -20,6 +24,10 @@ _FAULTS = {
 
 
 def plot(recordings: Sequence[Recording], path: Path) -> bytes:
+    return as_file(figure_of(recordings), path)
+
+
+def figure_of(recordings: Sequence[Recording]) -> "Figure":
     if not 1 <= len(recordings) <= _MOST_RECORDINGS:
         raise FogkitError(
             f"--plot draws 1 to {_MOST_RECORDINGS} recordings, not {len(recordings)}. Name some."
@@ -68,4 +76,4 @@ def plot(recordings: Sequence[Recording], path: Path) -> bytes:
             panel.set_ylabel(f"{name[4:]}\n{unit_of(name).name}")
             panel.set_xlim(*recording.extent_s)
         panels[-1].set_xlabel("Seconds on the recording's clock")
-    return as_file(figure, path)
+    return figure

@@ -8,7 +8,7 @@ from typing import Any
 
 from fogkit.reporting.drawing import as_file, inline
 from fogkit.reporting.html import render
-from fogkit.reporting.study_plots import draw
+from fogkit.reporting.study_plots import draw, draw_apart
 from fogkit.reporting.study_tables import laid_out
 from fogkit_studies.corpus import Corpus
 from fogkit_studies.study import Findings, Plot
@@ -32,9 +32,8 @@ def render_study(
         if isinstance(part, Plot):
             # A patient's name may hold dollar signs.
             with rc_context({"text.parse_math": False}):
-                figure = draw(part)
-                pictures[part.name] = as_file(figure, Path("plot.png"))
-                parts.append((part.title, inline(figure, part.title), None))
+                pictures[part.name] = as_file(draw(part), Path("plot.png"))
+                parts.append((part.title, [inline(one, part.title) for one in draw_apart(part)], None))
         elif rows := laid_out(part, findings.rows):
             parts.append((part.title, None, [list(map(_broken_before_interval, row)) for row in rows]))
     page = render(

@@ -1,10 +1,11 @@
 """Draws a study's plots."""
 
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fogkit.reporting.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, new_figure
+from fogkit.reporting.drawing import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, new_figure, new_panel
 from fogkit_studies.study import Panel, Plot
 
 if TYPE_CHECKING:
@@ -17,40 +18,67 @@ _HEIGHTS_IN = {"ranking": 7, "heat": 1.9}
 
 
 def draw(plot: Plot) -> "Figure":
+    """All panels in one picture, for a file."""
     kind, lines = plot.panels[0].kind, -(-len(plot.panels) // plot.columns)
     figure = new_figure(11, 0.6 + lines * _HEIGHTS_IN.get(kind, 3))
     figure.suptitle(plot.title)
     axes = figure.subplots(
         lines, plot.columns, sharey=kind == "lines" and (lines == 1 or "col"), squeeze=False
     ).ravel()
-    most = (
-        max((np.abs(one).max() for panel in plot.panels for one in panel.relevance.values()), default=0) or 1
-    )
     for axis, panel in zip(axes, plot.panels, strict=False):
-        if kind == "heat":
-            _heat(axis, panel, most)
-        else:
-            _series(axis, panel)
-        axis.set(xlabel=panel.x_label, ylabel=panel.y_label)
-        axis.set_title(panel.title, fontsize=10)
+        _fill(axis, panel, plot)
     for axis in axes[len(plot.panels) :]:
         axis.set_axis_off()
     if len({tuple(panel.series) for panel in plot.panels}) > 1 and kind != "heat":
         for axis in axes[: len(plot.panels)]:
             axis.legend(fontsize=9, frameon=False)
     else:
-        figure.legend(
-            *axes[0].get_legend_handles_labels(),
-            loc="outside lower center",
-            ncols=5,
-            frameon=False,
-            fontsize=9,
-        )
+        _legend(figure, columns=5)
     if kind == "heat":
-        bar = figure.colorbar(axes[0].collections[-1], ax=axes, shrink=min(1, 2 / lines), aspect=30)
-        bar.set_ticks([-1, 0, 1], labels=["functional", "none", "pre-freeze"])
-        bar.set_label("Relevance")
+        _relevance(figure, ax=axes, shrink=min(1, 2 / lines), aspect=30)
     return figure
+
+
+def draw_apart(plot: Plot) -> list["Figure"]:
+    """A picture for each panel, so that a page can stack them on a phone."""
+    figures = []
+    for panel in plot.panels:
+        figure, axis = new_panel(_HEIGHTS_IN["ranking"] if panel.kind == "ranking" else 3.4)
+        _fill(axis, panel, plot)
+        axis.set_title(textwrap.fill(panel.title, 48), fontsize=10)
+        if panel.kind in ("bars", "lines") and sum(len(str(name)) + 2 for name in panel.x) > 44:
+            axis.set_xticks(range(len(panel.x)), panel.x, rotation=30, ha="right", fontsize=9)
+        _legend(figure, columns=2 if max(map(len, panel.series)) < 24 else 1)
+        if panel.kind == "heat":
+            _relevance(figure, ax=axis)
+        figures.append(figure)
+    if plot.panels[0].kind == "lines":
+        for place, figure in enumerate(figures):
+            alike = figures[place % plot.columns :: plot.columns] if len(figures) > plot.columns else figures
+            limits = [one.axes[0].get_ylim() for one in alike]
+            figure.axes[0].set_ylim(np.min(limits), np.max(limits))
+    return figures
+
+
+def _fill(axis: Any, panel: Panel, plot: Plot) -> None:
+    if panel.kind == "heat":
+        most = max(np.abs(one).max() for each in plot.panels for one in each.relevance.values())
+        _heat(axis, panel, most or 1)
+    else:
+        _series(axis, panel)
+    axis.set(xlabel=panel.x_label, ylabel=panel.y_label)
+    axis.set_title(panel.title, fontsize=10)
+
+
+def _legend(figure: "Figure", columns: int) -> None:
+    entries = figure.axes[0].get_legend_handles_labels()
+    figure.legend(*entries, loc="outside lower center", ncols=columns, frameon=False, fontsize=9)
+
+
+def _relevance(figure: "Figure", **place: Any) -> None:
+    bar = figure.colorbar(figure.axes[0].collections[-1], **place)
+    bar.set_ticks([-1, 0, 1], labels=["functional", "none", "pre-freeze"])
+    bar.set_label("Relevance")
 
 
 def _series(axis: Any, panel: Panel) -> None:

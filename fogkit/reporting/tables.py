@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,7 +10,6 @@ from fogkit_trainer.model.sensitivity import OWN_LEVEL
 
 # Commands that only print a result need not load the emulator and the evaluation.
 if TYPE_CHECKING:
-    from fogkit_hostsim.profiling import Profile
     from fogkit_hostsim.verification import Verification
     from fogkit_trainer.evaluation.episodes import CueScores
     from fogkit_trainer.evaluation.held_out import Evaluation, FalseCues
@@ -28,12 +26,21 @@ def evaluation_title(result: Evaluation | FalseCues) -> str:
     return f"Held-out results ({split}; {result.duration_s / 60:.1f} min){level}"
 
 
+def counts(scores: Any, is_mean: bool = False) -> list[str]:
+    """Freezes caught, cued in time and warned of, and false cues. Chance is a mean, and has no count."""
+    shares = [share or 0 for share in (scores.caught, scores.in_time, scores.early)]
+    if is_mean:
+        return [*(f"{share:.0%}" for share in shares), f"{scores.false_per_hour:.0f}"]
+    return [
+        *(f"{round(share * scores.episodes)} of {scores.episodes} ({share:.0%})" for share in shares),
+        f"{scores.false_per_hour:.0f} ({scores.false_cues} in all)",
+    ]
+
+
 def evaluation_rows(result: Evaluation, tuned: bool = True) -> Rows:
-    def column(scores: CueScores) -> list[str]:
-        shares = (scores.caught, scores.in_time, scores.early)
+    def column(scores: CueScores, is_mean: bool = False) -> list[str]:
         return [
-            *(f"{round(share * scores.episodes)} of {scores.episodes} ({share:.0%})" for share in shares),
-            f"{scores.false_per_hour:.0f} ({scores.false_cues} in all)",
+            *counts(scores, is_mean),
             "no such time" if scores.needless is None else f"{scores.needless:.1%} of {scores.calm_s:.0f} s",
             f"{scores.merit:.2f}",
         ]
@@ -57,18 +64,26 @@ def evaluation_rows(result: Evaluation, tuned: bool = True) -> Rows:
     ranges = [_interval(result, name, form) for name, form in forms.items()]
     return [
         ("", "Model", "95 % interval", "Chance", "Tuned freeze index" if tuned else "Freeze index"),
-        *zip(labels, column(result), ranges, column(result.chance), column(result.baseline), strict=True),
+        *zip(
+            labels,
+            column(result),
+            ranges,
+            column(result.chance, is_mean=True),
+            column(result.baseline),
+            strict=True,
+        ),
     ]
 
 
-CHANCE = "Chance is the same cues, shifted in time."
+CHANCE = "Chance is the mean for the same cues, shifted to other times."
 
 
 def severity(result: Evaluation | FalseCues) -> str:
     return (
         f"Percent time frozen is {result.percent_frozen:.1f} as annotated "
         f"and {result.percent_frozen_detected:.1f} by "
-        f"the cues, which count {result.episodes_detected} episodes against {result.episodes}."
+        f"the cues (less the time that each lingers), which count {result.episodes_detected} episodes "
+        f"against {result.episodes}."
     )
 
 
@@ -81,8 +96,15 @@ def lead_time(result: Evaluation) -> str:
     others = f" In {left_over} of the freezes, a cue was already sounding." if left_over else ""
     if not result.lead_s:
         return "No freeze had a cue of its own." + others
-    figures = ", ".join(f"{lead:+.1f}" for lead in np.quantile(result.lead_s, [0, 0.25, 0.5, 0.75, 1]))
-    return f"Lead time, least to most by quartiles (minus is late): {figures} s.{others}"
+    before = sum(lead > 0 for lead in result.lead_s)
+    if (unseen := round(result.early * result.episodes) - before) > 0:
+        others += f" Of the warnings, {unseen} came from another cue than the first to catch the freeze."
+    latest, middle, earliest = (f"{lead:+.1f}" for lead in np.quantile(result.lead_s, [0, 0.5, 1]))
+    return (
+        f"Of the freezes with a cue of their own, it began before the onset in {before} of "
+        f"{len(result.lead_s)}. Lead time (minus is late): median {middle} s, from {latest} to {earliest}."
+        + others
+    )
 
 
 def class_rows(result: Evaluation) -> Rows:
@@ -142,28 +164,7 @@ def agreement(result: Verification) -> str:
 def methods_agree(found: Agreement) -> str:
     ranks = "" if found.rank_correlation is None else f" Rank correlation: {found.rank_correlation:.2f}."
     return (
-        f"Of SHAP's {found.top} weightiest features, LIME has {found.shared} among its own and pushes "
-        f"{found.same_direction} the same way.{ranks} LIME's straight line follows "
+        f"Taking each form of a feature apart: of SHAP's {found.top} weightiest, LIME has {found.shared} "
+        f"among its own and pushes {found.same_direction} the same way.{ranks} LIME's straight line follows "
         f"{max(found.lime_fit, 0):.0%} of the forest's variation here."
     )
-
-
-def profile_rows(profiles: Sequence[Profile]) -> Rows:
-    """A column for each profile."""
-
-    def column(result: Profile) -> dict[str, str]:
-        return {
-            "Emulated core": result.target,
-            "Compiler": result.compiler,
-            "Mismatches": f"{result.mismatches:,} in {result.windows:,} windows",
-            "Self-test": "passed" if result.self_test else "FAILED",
-            "Cycles per window, mean (estimate)": f"{result.cycles_mean:,.0f}",
-            "Cycles per window, worst (estimate)": f"{result.cycles_max:,}",
-            **{f"  share of {stage}": f"{share:.1%}" for stage, share in result.stage_shares.items()},
-            "Instructions per window, mean": f"{result.instructions_mean:,.0f}",
-            "Flash, bytes": f"{result.flash_bytes:,}",
-            "RAM, bytes": f"{result.ram_bytes:,} ({result.stack_bytes:,} of them stack)",
-        }
-
-    columns = [column(result) for result in profiles]
-    return [(label, *(cells.get(label, "") for cells in columns)) for label in columns[0]]

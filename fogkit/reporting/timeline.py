@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from fogkit.reporting.pushes import held_back, main_reasons
 from fogkit.reporting.review import Review
 from fogkit.reporting.traces import lanes, ranges, series
 from fogkit_trainer.evaluation.episodes import CueScores, pooled
 from fogkit_trainer.evaluation.moments import Moment, moments
 from fogkit_trainer.evaluation.trials import Trial
-from fogkit_trainer.explanation.chip_forest import ChipForest
 from fogkit_trainer.explanation.local import Reasons, explain_window
 from fogkit_trainer.explanation.second_forest import reason_for
 from fogkit_trainer.model.decisions import Decisions, find_moment
 from fogkit_trainer.model.forest import FREEZE
-from fogkit_trainer.model.policy import Cue
+from fogkit_trainer.model.policy import Cue, cue_spans
 from fogkit_trainer.recordings.recording import Episode, Recording
 from fogkit_trainer.recordings.segments import Segment
 
@@ -29,6 +29,7 @@ _MOST_POINTS = 500_000
 class Account:
     rule: str
     end_s: float
+    threshold: float
     reasons: Reasons
 
 
@@ -39,6 +40,16 @@ class Explained:
     decided: Account | None
     on_chip: Account | None
     """If another model decided: what the chip's own makes of the same window."""
+
+    @property
+    def why(self) -> str:
+        if not self.decided:
+            return "The model made no decision here: the recording begins, ends or has a gap too close by."
+        counts, reasons = self.moment.held_back, self.decided.reasons
+        if self.moment.kind != "missed freeze":
+            return main_reasons(reasons, upwards=True)
+        too_low = main_reasons(reasons, upwards=False) if set(counts) == {"threshold"} else ""
+        return f"{held_back(counts)} {too_low}".strip()
 
 
 @dataclass(frozen=True)
@@ -80,15 +91,14 @@ def timelines(review: Review) -> list[Timeline]:
     bucket = _bucket(review.segments)
     lines: list[Timeline] = []
     for trial in review.trials:
-        forests = _forests(review, trial)
         for recording in trial.dataset.recordings:
             anchor = f"recording-{len(lines) + 1}"
             own = [part for part in review.stretches if part.segment.recording is recording]
             explained = []
             for number, moment in enumerate(moments(trial, recording), 1):
-                decided = _account(moment.window, forests)
+                decided = _account(moment.window, review)
                 again = find_moment(own, decided.end_s) if decided and trial.by_folds else None
-                explained.append(Explained(f"{anchor}-{number}", moment, decided, _account(again, forests)))
+                explained.append(Explained(f"{anchor}-{number}", moment, decided, _account(again, review)))
             row = _model_shapes("", trial, recording, [(one.anchor, one.moment) for one in explained])
             shapes = _shapes(recording, [part.segment for part in own], bucket, [row])
             scores = pooled([trial.outcomes[recording]])
@@ -96,27 +106,29 @@ def timelines(review: Review) -> list[Timeline]:
     return lines
 
 
-def _forests(review: Review, trial: Trial) -> dict[int, ChipForest]:
-    """By the identity of their trees, which every level of sensitivity shares."""
-    forests, rows = {id(review.model.detector.trees): review.forest}, np.arange(len(trial.sounding))
-    for detector in (part.detector for part in trial.stretches):
-        if id(detector.trees) not in forests:
-            forests[id(detector.trees)] = ChipForest(detector, trial.dataset.columns(detector.features, rows))
-    return forests
-
-
-def _account(window: tuple[Decisions, int] | None, forests: dict[int, ChipForest]) -> Account | None:
+def _account(window: tuple[Decisions, int] | None, review: Review) -> Account | None:
     if not window:
         return None
     part, row = window
     cause = part.deciding_row(row)
-    forest = forests[id(part.detector.trees)]
+    forest = review.forest_of(part)
     reasons = explain_window(forest, part.table[cause], lime=False)
-    return Account(reason_for(part, row, forest.windows), float(part.time_s[cause]), reasons)
+    return Account(
+        reason_for(part, row, forest.windows),
+        float(part.time_s[cause]),
+        float(part.threshold[cause]),
+        reasons,
+    )
 
 
 def _spans(spans: Sequence[Cue | Episode]) -> list[tuple[float, float]]:
     return [(round(span.start_s, 3), round(span.end_s, 3)) for span in spans]
+
+
+def _held_back(part: Decisions) -> list[tuple[float, float]]:
+    """Where the score reached the threshold, and another rule kept the cue off."""
+    last_s = part.time_s[-1] + part.detector.step / part.detector.rate_hz
+    return _spans(cue_spans((part.alarm >= part.threshold) & ~part.cue, part.time_s, last_s))
 
 
 def _bucket(segments: Sequence[Segment]) -> int:
@@ -137,6 +149,7 @@ def _model_shapes(
             for part in trial.stretches_of(recording)
         ],
         "cues": _spans(trial.cues[recording]),
+        "held": [span for part in trial.stretches_of(recording) for span in _held_back(part)],
         "moments": [[anchor, moment.kind, moment.start_s] for anchor, moment in marked],
     }
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fogkit.reporting.answer import answer
+from fogkit.reporting.key_figures import cautions_of
 from fogkit.reporting.summary import ONE_VISIT
-from fogkit.reporting.tables import severity
-from fogkit_trainer.evaluation.episodes import CueScores, Outcome, lead_times, pooled, which_caught
+from fogkit.reporting.timing import cue_starts, time_frozen
+from fogkit_trainer.evaluation.episodes import CueScores, pooled, which_caught
 from fogkit_trainer.evaluation.held_out import Evaluation
 from fogkit_trainer.evaluation.intervals import episode_intervals, even_split_p, mcnemar
 from fogkit_trainer.evaluation.moments import Moment, moments
@@ -20,9 +21,12 @@ from fogkit_trainer.model.sensitivity import OWN_LEVEL
 # With the wanted number of freezes, a share near 80 % is known to about 15 points either way.
 _WANTED_FREEZES = 25
 _ENOUGH_FREEZES = 20
-_WANTED_CALM_S = 1200
-_ENOUGH_CALM_S = 900
 _SHORT_FREEZE_S = 3
+_ANOTHER_DAY = (
+    "Record a visit on another day, and make a report on it with this model. Gait changes from day to day, "
+    "and a model can do far worse then. Put visit1, visit2 and so on in the files' names."
+)
+_TRAIN_AGAIN = "Build again from all the visits, as more days make a better model."
 _FALSE_WHILE = {
     "still": "at rest: record more standing, sitting and shifting of weight",
     "starting": "as walking began: record more starts without a freeze",
@@ -43,38 +47,52 @@ def counted(count: int, thing: str) -> str:
 
 
 def verdict(trials: Sequence[Trial], provenance: Provenance) -> Verdict:
-    trial, headline = trials[0], answer(trials, provenance).line
-    outcomes = list(trial.outcomes.values())
-    scores, baseline = pooled(outcomes), pooled(trial.reference_outcomes)
+    trial, said = trials[0], answer(trials, provenance)
+    scores, cautions = pooled(list(trial.outcomes.values())), cautions_of(trial)
     if not trial.annotated:
         return Verdict(
-            headline,
+            said.line,
             (f"In {_minutes(scores.duration_s)} the model gave {counted(scores.false_cues, 'cue')}.",),
             ("Annotate the freezes, and make this report again.",),
         )
-    level = trial.result.sensitivity
+
+    def beside(finding: str, *figures: str) -> str:
+        return " ".join([finding, *(one.finding for one in cautions if one.figure in figures)])
+
+    away = (
+        ""
+        if scores.needless is None
+        else f", and sounded for {scores.needless:.1%} of the time away from freezes"
+    )
+    false = (
+        f"It gave {counted(scores.false_cues, 'false cue')}, or {scores.false_per_hour:.0f} an hour{away}."
+    )
+    other_day = trial.evaluation and not said.one_day
     findings = (
-        _freezes(scores, outcomes, "" if level == OWN_LEVEL else f" at sensitivity {level}"),
-        f"It gave {counted(scores.false_cues, 'false cue')}, or {scores.false_per_hour:.0f} an hour"
-        + (
-            "."
-            if scores.needless is None
-            else f", and sounded for {scores.needless:.0%} of the time away from freezes."
-        ),
-        *([_chance(trial.evaluation), severity(trial.evaluation)] if trial.evaluation else []),
-        _against(trial, scores, baseline),
+        beside(_freezes(trial, scores), "caught"),
+        beside(false, "false_per_hour", "needless"),
+        *([_chance(trial.evaluation), time_frozen(trial)] if trial.evaluation else []),
+        beside(against_freeze_index(trial), "merit"),
         _sureness(scores),
-        *([ONE_VISIT] if provenance.is_of_one_visit else []),
+        *([ONE_VISIT] if provenance.is_of_one_visit and not other_day else []),
     )
     found = [moment for recording in trial.cues for moment in moments(trial, recording)]
-    return Verdict(headline, findings, _advice(scores, found))
+    advice = (
+        *([_ANOTHER_DAY] if said.one_day else []),
+        *_more_freezes(scores),
+        *(one.remedy for one in cautions if one.figure in ("false_per_hour", "needless")),
+        *_from_mistakes(found),
+        *([_TRAIN_AGAIN] if other_day and not trial.by_folds else []),
+    )
+    return Verdict(said.line, findings, advice)
 
 
 def _minutes(seconds: float) -> str:
     return counted(round(seconds / 60), "minute") if seconds >= 90 else counted(round(seconds), "second")
 
 
-def _freezes(scores: CueScores, outcomes: Sequence[Outcome], level: str) -> str:
+def _freezes(trial: Trial, scores: CueScores) -> str:
+    level = "" if trial.result.sensitivity == OWN_LEVEL else f" at sensitivity {trial.result.sensitivity}"
     seen = f"In {_minutes(scores.duration_s)} of held-out recording{level}"
     if not scores.episodes:
         return f"{seen}, no freeze is annotated, so nothing shows how many the model would catch."
@@ -84,9 +102,12 @@ def _freezes(scores: CueScores, outcomes: Sequence[Outcome], level: str) -> str:
     said = f"{seen}, the model caught {caught} of {counted(scores.episodes, 'freeze')} ({scores.caught:.0%})."
     if caught:
         said += f" It cued {in_time} by one second after the onset, and warned of {early} beforehand."
-    if len(leads := lead_times(outcomes)):
-        lead = np.median(leads)
-        said += f" The typical cue began {abs(lead):.1f} s {'before' if lead > 0 else 'after'} the onset."
+    if len(starts_s := cue_starts(trial)):
+        middle = np.median(starts_s)
+        said += (
+            f" In the {counted(len(starts_s), 'freeze')} with a cue that began afresh, it typically began "
+            f"{abs(middle):.1f} s {'before' if middle < 0 else 'after'} the onset."
+        )
     return said
 
 
@@ -98,7 +119,8 @@ def _chance(result: Evaluation) -> str:
     )
 
 
-def _against(trial: Trial, scores: CueScores, baseline: CueScores) -> str:
+def against_freeze_index(trial: Trial) -> str:
+    scores, baseline = pooled(list(trial.outcomes.values())), pooled(trial.reference_outcomes)
     tuned = "tuned to this patient" if trial.reference_tuned else "untuned for want of freezes"
     caught = f"caught {round(baseline.caught * baseline.episodes)} and " if scores.episodes else ""
     ours, theirs = which_caught(trial.outcomes.values()), which_caught(trial.reference_outcomes)
@@ -125,30 +147,37 @@ def _sureness(scores: CueScores) -> str:
     )
 
 
-def _advice(scores: CueScores, found: Sequence[Moment]) -> tuple[str, ...]:
-    advice = []
-    if scores.episodes < _ENOUGH_FREEZES:
-        advice.append(
-            f"Record at least {counted(_WANTED_FREEZES - scores.episodes, 'more freeze')}, on another day if "
-            "you can, with whatever brings them on in this patient: turns, doorways, starts, a second task."
-        )
-    if scores.calm_s < _ENOUGH_CALM_S:
-        advice.append(
-            f"Record {_minutes(_WANTED_CALM_S - scores.calm_s)} more of everyday walking, standing "
-            "and sitting without a freeze."
-        )
+def _more_freezes(scores: CueScores) -> list[str]:
+    if scores.episodes >= _ENOUGH_FREEZES:
+        return []
+    return [
+        f"Record {counted(_WANTED_FREEZES - scores.episodes, 'more freeze')}, to know the share caught to "
+        "about 15 points either way. Use whatever brings them on in this patient: turns, doorways, starts, "
+        "a second task."
+    ]
+
+
+def _from_mistakes(found: Sequence[Moment]) -> list[str]:
+    """What two or more of them have in common."""
     false = Counter(moment.activity for moment in found if moment.kind == "false cue")
-    if false:
-        activity, count = false.most_common(1)[0]
-        advice.append(f"Of the false cues, {count} came {_FALSE_WHILE[activity]}.")
     missed = [moment for moment in found if moment.kind == "missed freeze"]
-    if short := sum(moment.end_s - moment.start_s < _SHORT_FREEZE_S for moment in missed):
-        advice.append(
+    short = sum(moment.end_s - moment.start_s < _SHORT_FREEZE_S for moment in missed)
+    resting = sum(moment.activity in ("still", "starting") for moment in missed)
+    patterns = [
+        *(
+            (count, f"Of the false cues, {count} came {_FALSE_WHILE[one]}.")
+            for one, count in false.most_common(1)
+        ),
+        (
+            short,
             f"Of the missed freezes, {short} lasted under {_SHORT_FREEZE_S} s: check their annotation, and "
-            "record more brief ones."
+            "record more brief ones.",
+        ),
+        (resting, f"Of the missed freezes, {resting} began from rest: record more hesitant starts."),
+    ]
+    advice = [line for count, line in patterns if count > 1]
+    if kinds := sorted({f"{moment.kind}s" for moment in found}, reverse=True):
+        advice.append(
+            f"Look at the {' and '.join(kinds)} in the timelines, and record more of what led to them."
         )
-    if resting := sum(moment.activity in ("still", "starting") for moment in missed):
-        advice.append(f"Of the missed freezes, {resting} began from rest: record more hesitant starts.")
-    if len(missed) > short + resting:
-        advice.append("Look at each missed freeze below, and record more of what the patient was doing.")
-    return tuple(advice)
+    return advice

@@ -1,19 +1,21 @@
 """A finished model beside some recordings: held-out cues for each, and the checks of its C."""
 
 import logging
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fogkit.options import PathLike, Recordings
+from fogkit.options import ModelLike, PathLike, Recordings
 from fogkit.reporting.diary.content import Diary
 from fogkit.reporting.html import check_page_name
 from fogkit.reporting.page import render_page
 from fogkit.reporting.review import Review
-from fogkit.reporting.summary import ModelSummary, summarise
 from fogkit.steps import diary
-from fogkit.steps.inputs import load_model, paths_of, read_for_training
+from fogkit.steps.inputs import opened
+from fogkit.steps.models import Model as HeldModel
+from fogkit.steps.models import held, load_model
 from fogkit.steps.outputs import check_writable, write_all
 from fogkit.steps.recipe import Recipe
 from fogkit_codegen.compilers import TARGETS
@@ -28,20 +30,22 @@ from fogkit_trainer.model.clip_counts import ClipCounts
 from fogkit_trainer.model.file import Model
 from fogkit_trainer.model.likeness import unlike_model
 from fogkit_trainer.model.sensitivity import OWN_LEVEL, checked_level
+from fogkit_trainer.reading.clip_search import read_with_clips
 from fogkit_trainer.reading.clips.clip_table import LabelledClip
 from fogkit_trainer.reading.options import ReadingFlags, make_reading
 from fogkit_trainer.recordings.recording import Recording, count_freezes
+from fogkit_trainer.shown import Shown
 from fogkit_trainer.training.fit import METHOD
 
 log = logging.getLogger("fogkit")
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(Shown):
     headline: str
     verdict: tuple[str, ...]
     advice: tuple[str, ...]
-    model: ModelSummary
+    model: HeldModel
     evaluation: Evaluation | None
     verification: Verification
     profiles: dict[str, Profile]
@@ -49,7 +53,7 @@ class Report:
 
 
 def run(
-    model: PathLike,
+    model: ModelLike,
     recordings: Recordings,
     output: PathLike,
     patient: str,
@@ -57,16 +61,22 @@ def run(
     sensitivity: int,
     reading: Mapping[str, Any],
 ) -> Report | Diary:
-    flags, paths, level = make_reading(**reading), paths_of(recordings), checked_level(sensitivity)
+    flags, level = make_reading(**reading), checked_level(sensitivity)
     check_page_name(Path(output))
     check_writable([Path(output)])
-    if logs := diary.logs_among(Path(model), paths):
+    given = opened(recordings, flags)
+    paths = [one for one in given if isinstance(one, Path)]
+    if (
+        isinstance(model, str | os.PathLike)
+        and paths == given
+        and (logs := diary.logs_among(Path(model), paths))
+    ):
         if level != OWN_LEVEL:
             raise FogkitError("A diary shows every level that the sensor counted. Leave out --sensitivity.")
         return diary.write(logs, Path(output), patient)
     loaded = load_model(model)
     lenders = None if cohort is None else Path(cohort)
-    return _report(loaded, *read_for_training(paths, flags), Path(output), patient, lenders, flags, level)
+    return _report(loaded, *read_with_clips(given, flags), Path(output), patient, lenders, flags, level)
 
 
 def check_on_chips(
@@ -121,7 +131,7 @@ def _report(
         said.headline,
         said.findings,
         said.advice,
-        summarise(model, trials[0].alert),
+        held(model, trials[0].alert),
         trials[0].evaluation,
         review.verification,
         review.profiles,

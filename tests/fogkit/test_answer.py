@@ -5,7 +5,7 @@ import pytest
 
 from fogkit.reporting.answer import answer
 from fogkit.reporting.key_figures import cautions_of, key_figures
-from fogkit.steps.inputs import load_model
+from fogkit.steps.models import load_model
 from fogkit_trainer.evaluation.trials import by_model
 from fogkit_trainer.model.file import Input
 from fogkit_trainer.recordings.simulated import simulate
@@ -44,7 +44,7 @@ def test_a_catch_well_above_chance_is_worth_a_trial_even_if_the_freeze_index_doe
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"episodes": 9, "caught": 1}, "only 9. Record at least 1 more"),
+        ({"episodes": 9, "caught": 1}, "only 9. Record more"),
         ({"p": 3 / 41}, "cannot be told from chance"),
         ({"chance": 0.62}, "cannot be told from chance (62%)"),
         ({"caught": 0.48, "low": 0.31}, "only 12 of 25"),
@@ -80,6 +80,7 @@ def test_recordings_that_cannot_test_the_model_are_never_worth_a_trial(model, tr
         (None, [(None, 0)], "All the evidence is from one day"),
         (None, [(None, 0), (None, 0)], "As far as the files show"),
         (None, [("1", 0), ("2", 0)], ""),
+        (None, [("1", 0), ("1", 0), ("2", 0)], "Each part was judged by a model that learnt from the same"),
         (None, [(None, 1.7e9), (None, 1.7e9 + 600)], "All the evidence is from one day"),
         (None, [(None, 1.7e9), (None, 1.7e9 + 86400)], ""),
     ],
@@ -88,10 +89,10 @@ def test_it_says_one_day_unless_names_or_clocks_show_another(model, trial, walk,
     class Recorded:
         recordings = tuple(replace(walk, visit=name, time_s=walk.time_s + at) for name, at in tested)
 
-    held_out = replace(good(trial), dataset=Recorded, by_folds=learnt is None)
+    held_out = replace(good(trial, split="recordings"), dataset=Recorded, by_folds=learnt is None)
     said = answer([held_out], replace(model.provenance, inputs=(Input(learnt or "", ""),)))
     assert said.worth_a_trial and said.one_day.startswith(opening)
-    assert ("from one day" in said.line) == bool(opening)
+    assert said.line.endswith("so test it on another.") == bool(opening)
 
 
 def test_each_caution_stands_with_the_figure_that_it_weakens(trial):

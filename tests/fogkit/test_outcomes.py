@@ -14,7 +14,7 @@ import fogkit
 from benchmarks.outcomes import against_plain_count, intervals
 from fogkit_trainer.reading.tables import device
 from fogkit_trainer.recordings.simulated import simulate
-from tests.browser import chromium, opened
+from tests.browser import chromium, opened, reading_faults
 from tests.builders import write_daphnet
 from tests.fogkit.weeks import Wear
 from tests.needs import need_file
@@ -334,6 +334,7 @@ def test_the_page_shows_the_conditions_side_by_side_and_users_text_as_text(pair,
     assert table("periods", "cueing")[1] == ("'=cmd",)
     with chromium() as browser, opened(browser, study.parent / "out/outcomes.html") as page:
         text = page.inner_text("body")
+        assert reading_faults(browser, study.parent / "out/outcomes.html") == []
     assert "cueing <b>$x^$\tcueing =cmd\nP01\t25.0 % (2 in 0.3 min)\t0.00 % (0 in 0.3 min)" in text
     assert "weaker evidence than video" in text and result.comparisons[0].low is None
 

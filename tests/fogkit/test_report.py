@@ -10,7 +10,7 @@ import pytest
 
 import fogkit
 from fogkit.reporting.verdict import verdict
-from fogkit.steps.inputs import load_model
+from fogkit.steps.models import load_model
 from fogkit_trainer.evaluation.episodes import score_cues
 from fogkit_trainer.evaluation.moments import moments
 from fogkit_trainer.evaluation.trials import by_model, training_options
@@ -124,6 +124,9 @@ def test_no_page_is_written_under_another_ending_and_the_refusal_comes_first(cli
     log.write_text("boot,event,start_s,end_s,detail,model,device\n1,cue,5,9,,m,d\n")
     for given in ([log], [tmp_path / "absent.json", tmp_path / "absent.csv"]):
         assert "must end in .html" in cli("report", *given, "-o", tmp_path / name, status=1).stderr
+    assert (
+        "must end in .html" in cli("compare", "a.json", "b.json", log, "-o", tmp_path / name, status=1).stderr
+    )
     assert list(tmp_path.iterdir()) == [log]
     cli("report", log, "-o", tmp_path / f"{name}.HTM")
 
@@ -145,9 +148,9 @@ def test_explain_gives_the_chips_decision_and_its_reasons_in_three_forms(cli, no
     total = start["usual"] + sum(one["shap"] for one in start["contributions"])
     assert total == pytest.approx(1 - start["scores"]["walking"] / sum(start["scores"].values()), abs=1e-6)
     text = at(cue.start_s, "--plot", tmp_path / "why.svg")
-    first = start["contributions"][0]
-    assert first["title"] in text and first["amount"] in text and "acc_" not in text
-    assert first["title"] in (tmp_path / "why.svg").read_text()
+    first = start["gait"][0]
+    assert first["words"] in text and first["amount"] in text and "acc_" not in text
+    assert first["words"] in (tmp_path / "why.svg").read_text()
 
 
 @pytest.mark.parametrize("time_s", ["5", "nan", "1e9"])

@@ -17,7 +17,7 @@ from fogkit_trainer.model.sensitivity import LEVELS
 from fogkit_trainer.reading.reader import read_file
 from fogkit_trainer.recordings.recording import Recording
 from fogkit_trainer.recordings.simulated import simulate
-from tests.browser import chromium, opened
+from tests.browser import chromium, opened, reading_faults
 from tests.builders import without_freezes, write_daphnet
 
 
@@ -135,6 +135,7 @@ def test_each_models_figures_are_those_of_its_own_cues_and_the_page_draws_both(
         )
         assert np.unique(rows, return_counts=True)[1].tolist() == list(map(len, cues))
         assert result["headline"] in page.inner_text("body") and "<b>.json" in page.inner_text("body")
+        assert reading_faults(browser, page_path) == []
 
 
 def test_it_says_which_model_learnt_from_which_recording_even_under_another_name(

@@ -9,7 +9,7 @@ from fogkit_studies.corpus import TURNING, Corpus
 from fogkit_studies.study import published
 from fogkit_trainer.reading.options import ReadingFlags
 from fogkit_trainer.recordings.simulated import simulate
-from tests.browser import chromium, opened
+from tests.browser import chromium, opened, reading_faults
 from tests.builders import write_daphnet
 from tests.needs import need_file
 
@@ -79,7 +79,8 @@ def test_the_quick_run_on_real_data_gives_both_protocols_figures_and_a_page(name
     assert len({tuple(row.values())[:5] for row in rows}) == len(rows) == len(result.results)
     with chromium() as browser, opened(browser, tmp_path / "report.html") as page:
         assert "A quick run" in page.inner_text("body")
-        assert page.locator("svg.figure").count() == len(list(tmp_path.glob("figures/*.png"))) > 0
+        assert page.locator(".panels:has(svg)").count() == len(list(tmp_path.glob("figures/*.png"))) > 0
+        assert reading_faults(browser, tmp_path / "report.html") == []
 
 
 def test_silvas_class_counts_give_the_papers_fractions_exactly():

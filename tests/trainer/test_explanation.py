@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from fogkit_trainer.explanation.chip_forest import ChipForest
+from fogkit_trainer.explanation.hindrances import hindrances
 from fogkit_trainer.explanation.local import agreement, explain_window
 from fogkit_trainer.explanation.overall import explain_overall
 from fogkit_trainer.features.catalogue import KINDS
@@ -13,7 +14,8 @@ from fogkit_trainer.features.wording import Wording
 from fogkit_trainer.model.decisions import Decisions, find_moment
 from fogkit_trainer.model.file import load
 from fogkit_trainer.model.forest import FREEZE, Leaf, Split, sklearn_probabilities
-from fogkit_trainer.model.policy import AfterFreeze, Gate, Policy
+from fogkit_trainer.model.policy import AfterFreeze, Gate, Policy, UpperGate
+from fogkit_trainer.model.second_forest import SecondForest
 from fogkit_trainer.reading.reader import read_file
 from fogkit_trainer.training.dataset import make_dataset
 from fogkit_trainer.training.fit import train
@@ -89,11 +91,66 @@ def test_agreement_counts_shared_features_and_directions():
 
 def test_a_feature_is_told_in_plain_words_and_physical_units():
     rhythm = Wording(Feature("dominant_frequency", "acc_vertical", 128), 64)
-    assert f"{rhythm.title}: {rhythm.amount(11)}" == "strongest rhythm, vertical, last 2 s: 5.5 Hz"
+    assert f"{rhythm.title}: {rhythm.amount(11)}" == "strongest rhythm (vertical, last 2 s): 5.5 Hz"
     assert Wording(Feature("max", "gyr_lateral", 64), 64).amount(-1234) == "-123 deg/s"
     assert Wording(Feature("variance", "acc_forward", 64), 64).amount(256 * 22) == "4,100 mg²"
     assert Wording(Feature("std", "acc_forward", 64, "relative"), 64).amount(-256) == "0.5 ×"  # noqa: RUF001
     assert Wording(Feature("max", "acc_forward", 64, "relative"), 64).amount(40) == "+40 mg"
+
+
+@pytest.mark.parametrize(
+    ("kind", "rate_hz", "higher", "words"),
+    [
+        ("haar64", 64, False, "smaller strides at 0.5 to 1 Hz"),
+        ("haar8", 64, True, "more trembling at 4 to 8 Hz"),
+        ("haar16", 128, True, "more trembling at 4 to 8 Hz"),
+        ("haar32_ratio", 64, True, "shorter, quicker steps"),
+        ("haar16_ratio", 64, True, "a shift from steps to shuffling"),
+        ("haar_index", 64, False, "a shift from trembling to steps"),
+    ],
+)
+def test_a_band_is_named_after_the_gait_at_its_frequency(kind, rate_hz, higher, words):
+    assert Wording(Feature(kind, "acc_forward", 64), rate_hz, False).change(higher) == f"{words} (forward)"
+
+
+def test_a_feature_is_grouped_with_its_other_forms_and_the_groups_add_up(model_path, walks):
+    detector, walk = load(model_path).detector, read_file(walks[1])
+    part = Decisions.over(detector.segments(walk)[0], detector)
+    forest = ChipForest(detector, part.table)
+    reasons = explain_window(forest, part.table[part.alarm.argmax()], lime=False)
+    assert reasons.usual + sum(one.shap for one in reasons.gait) == pytest.approx(part.alarm.max(), abs=1e-6)
+    assert 3 * len(reasons.gait) == len(detector.features)
+    own = {one.feature: one.shap for one in reasons.contributions}
+    for one in reasons.gait:
+        plain, *others = one.features
+        assert others == [f"{plain}:smoothed", f"{plain}:relative"]
+        assert one.shap == pytest.approx(sum(own[name] for name in one.features))
+
+
+def test_the_words_set_a_value_against_walking_and_not_against_rest_or_freezes():
+    tree = Split(1, 2000, Leaf((1, 0, 0)), Leaf((0, 0, 1)))
+    features = [Feature("max", "acc_forward", 64), Feature("haar8", "acc_forward", 64)]
+    detector = builders.model(features, trees=[tree], policy=Policy(128, 1, 0, Gate(0, 0, 1))).detector
+    resting, frozen = [[0, 100]] * 50, [[1, 3000]] * 50
+    forest = ChipForest(detector, np.array([*resting, *frozen, *([1, 1000 + at] for at in range(9))]))
+    said = [explain_window(forest, np.array([1, code]), lime=False).gait[0] for code in (500, 1004, 3000)]
+    assert [one.words.removesuffix(" (forward)") for one in said] == [
+        "less trembling at 4 to 8 Hz",
+        "walking-like trembling at 4 to 8 Hz",
+        "more trembling at 4 to 8 Hz",
+    ]
+    assert {one.in_walking for one in said} == {said[1].amount}
+
+
+def test_the_upper_gate_and_the_second_forest_are_told_apart_as_hindrances():
+    features = [Feature(kind, "acc_forward", 64) for kind in ("mean", "max")]
+    policy = Policy(128, 1, 0, upper_gate=UpperGate(0, 0))
+    second = SecondForest((Split(1, 0, Leaf((1, 0, 0)), Leaf((0, 0, 1))),), 128, 128, 9, 9)
+    detector = builders.model(features, trees=[Leaf((0, 0, 1))], policy=policy).detector
+    (segment,) = detector.segments(builders.recording(np.zeros((500, 3))))
+    table = np.array([[1, 0], [0, 0], [0, 1]])
+    part = Decisions(replace(detector, second_forest=second), segment, 64 + 32 * np.arange(3), table)
+    assert hindrances(part) == ["upper gate", "second forest", None]
 
 
 @pytest.mark.parametrize("context", ["", *SHIFTS])
@@ -122,6 +179,7 @@ def test_each_rule_of_the_cue_is_given_as_the_reason_where_it_decides():
         "No cue",
     ]
     assert [words in part.reason(row) for row, words in enumerate(expected)] == [True] * 6
+    assert hindrances(part) == ["threshold", "gate", "confirmation", None, None, "threshold"]
     assert "0.50 (lowered after a recent freeze)" in part.reason(3)
     assert [part.row_at(time_s) for time_s in (0.9, 0.98, 1.4, 1.5, 3.9, 4.1)] == [None, 0, 0, 1, 5, None]
     assert find_moment([part, later := replace(part, ends=part.ends + 192)], 4.0) == (later, 0)

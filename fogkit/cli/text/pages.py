@@ -55,15 +55,16 @@ def diary(result: Diary) -> str:
 
 
 def explanation(result: Explanation) -> str:
-    shown, others = result.contributions[:10], result.contributions[10:]
+    from fogkit.reporting.pushes import pushes
+
     rows: Rows = [
-        ("", "Value", "SHAP", "LIME"),
-        ("average alarm score", "", f"{result.usual: .3f}", ""),
+        ("Against this recording's walking", "Here", "In walking", "SHAP", "LIME"),
+        ("average alarm score", "", "", f"{result.usual: .2f}", ""),
     ]
-    rows += [(one.title, one.amount, f"{one.shap:+.3f}", f"{one.lime:+.3f}") for one in shown]
-    if others:
-        rows.append((f"{len(others)} other features", "", f"{sum(one.shap for one in others):+.3f}", ""))
-    rows.append((f"alarm score at {result.window_end_s:.1f} s", "", f"{result.score: .3f}", ""))
+    for one in pushes(result):
+        lime = "" if one.lime is None else f"{one.lime:+z.2f}"
+        rows.append((one.words, one.amount, one.in_walking, f"{one.shap:+.2f}", lime))
+    rows.append((f"alarm score at {result.window_end_s:.1f} s", "", "", f"{result.score: .2f}", ""))
     scores = ", ".join(
         f"{name.replace('_', '-')} {share:.2f}" for name, share in result.probabilities.items()
     )

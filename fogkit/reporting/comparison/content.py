@@ -7,6 +7,7 @@ from fogkit_trainer.evaluation.episodes import LevelScores
 from fogkit_trainer.evaluation.intervals import Interval
 from fogkit_trainer.evaluation.matching import Matched
 from fogkit_trainer.evaluation.paired import Difference
+from fogkit_trainer.shown import Shown
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class ModelFigures:
 
 
 @dataclass(frozen=True)
-class ModelComparison:
+class ModelComparison(Shown):
     headline: str
     better: str | None
     """Old or new, if the recordings are new to both and show it at the same rate of false cues."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from fogkit.reporting.comparison.content import ModelComparison, ModelFigures
-from fogkit.reporting.tables import Rows
+from fogkit.reporting.tables import Rows, counts
 from fogkit.reporting.verdict import counted
 from fogkit_trainer.evaluation.episodes import CueScores
 from fogkit_trainer.evaluation.matching import Matched, burden
@@ -110,7 +110,7 @@ def tables(result: ModelComparison) -> list[tuple[str, Rows]]:
     if old.chance and new.chance:
         by_chance = [
             ("Chance, old", "Chance, new"),
-            *zip(_cells(old.chance), _cells(new.chance), strict=True),
+            *zip(_cells(old.chance, True), _cells(new.chance, True), strict=True),
         ]
         rows = [(*row, *cells) for row, cells in zip(rows, by_chance, strict=True)]
     found = [(f"As they are set ({old.duration_s / 60:.1f} min)", rows)]
@@ -134,13 +134,8 @@ def _rows(
     return rows
 
 
-def _cells(scores: ModelFigures | CueScores) -> list[str]:
-    shares = (share or 0 for share in (scores.caught, scores.in_time, scores.early))
-    return [
-        *(f"{round(share * scores.episodes)} of {scores.episodes} ({share:.0%})" for share in shares),
-        f"{scores.false_per_hour:.0f} ({scores.false_cues} in all)",
-        f"{scores.needless or 0:.1%}",
-    ]
+def _cells(scores: ModelFigures | CueScores, is_mean: bool = False) -> list[str]:
+    return [*counts(scores, is_mean), f"{scores.needless or 0:.1%}"]
 
 
 def by_level(models: Sequence[ModelFigures]) -> Rows:

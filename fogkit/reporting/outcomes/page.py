@@ -1,12 +1,13 @@
 """A study's outcomes as a page: for each source, the differences, and each patient's conditions."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
 from markupsafe import Markup
 
-from fogkit.reporting.drawing import BLUE, GREY, inline, new_figure
+from fogkit.reporting.drawing import BLUE, GREY, inline, new_panel
 from fogkit.reporting.html import render
 from fogkit.reporting.outcomes import words
 from fogkit.reporting.outcomes.content import Outcomes
@@ -23,7 +24,7 @@ _UNKNOWN = "not given"
 class _Section:
     title: str
     differences: list[tuple[str, Rows]]
-    figure: Markup | None
+    figures: list[Markup]
     patients: Rows
 
 
@@ -37,8 +38,8 @@ def render_outcomes(result: Outcomes, periods: Sequence[Period]) -> str:
         ]
         sets = _sets([one for one in own if one.duration_s], result.conditions)
         percents = [one for one in compared if one.measure == "percent_frozen"]
-        figure = _figure(sets, percents) if percents else None
-        sections.append(_Section(words.title(*key), tables, figure, _patient_rows(own, sets)))
+        figures = [_each_patient(sets), _differences(percents)] if percents else []
+        sections.append(_Section(words.title(*key), tables, figures, _patient_rows(own, sets)))
     return render(
         "outcomes.html.j2",
         result=result,
@@ -90,26 +91,38 @@ def _patient_rows(periods: Sequence[Period], sets: _Sets) -> Rows:
     ]
 
 
-def _as_label(text: str) -> str:
+def _as_label(text: str, width: int) -> str:
     """Matplotlib would take what stands between two dollar signs for a formula."""
-    return text[:70].replace("$", r"\$")
+    return textwrap.fill(text[:70], width).replace("$", r"\$")
 
 
-def _figure(sets: _Sets, differences: Sequence[Difference]) -> Markup:
-    figure = new_figure(10, max(3.4, 1 + 0.32 * len(differences)))
-    left, right = figure.subplots(1, 2, width_ratios=[3, 2])
+def _each_patient(sets: _Sets) -> Markup:
+    upright = len(sets) <= 4
+    figure, panel = new_panel(3.4 if upright else 4.6)
     for patient in dict.fromkeys(patient for each in sets.values() for patient in each):
         values = [value_of(each.get(patient, []), "percent_frozen") for each in sets.values()]
-        left.plot(values, "o-", color=BLUE, alpha=0.5, linewidth=1, markersize=4, clip_on=False)
-    left.set_xticks(range(len(sets)), ["\n".join(map(_as_label, key)) for key in sets], fontsize=8)
-    left.tick_params("x", labelrotation=90 * (len(sets) > 4))
-    left.set(xlim=(-0.4, len(sets) - 0.6), ylim=(0, None), ylabel="Percent time frozen", title="Each patient")
-    right.axvline(0, color=GREY, linewidth=1)
+        panel.plot(values, "o-", color=BLUE, alpha=0.5, linewidth=1, markersize=4, clip_on=False)
+    names = [
+        "\n".join(_as_label(one, 56 // len(sets)) for one in key)
+        if upright
+        else _as_label(", ".join(key), 36)
+        for key in sets
+    ]
+    panel.set_xticks(range(len(sets)), names, fontsize=8.5, rotation=0 if upright else 90)
+    panel.set(
+        xlim=(-0.4, len(sets) - 0.6), ylim=(0, None), ylabel="Percent time frozen", title="Each patient"
+    )
+    return inline(figure, "Each patient's percent time frozen by condition")
+
+
+def _differences(differences: Sequence[Difference]) -> Markup:
+    figure, panel = new_panel(max(3.4, 1 + 0.45 * len(differences)))
+    panel.axvline(0, color=GREY, linewidth=1)
     for place, one in enumerate(differences):
-        right.plot([one.low, one.high], [place, place], color=BLUE)
-        right.plot(one.difference, place, "o", color=BLUE)
-    names = [_as_label(words.contrast(one)).replace(", with", ",\nwith") for one in differences]
-    right.set_yticks(range(len(differences)), names, fontsize=8)
-    right.set(ylim=(len(differences) - 0.5, -0.5), xlabel="Points of percent time frozen")
-    right.set_title("Mean and 95 % interval")
-    return inline(figure, "Each patient's percent time frozen by condition, and the mean differences")
+        panel.plot([one.low, one.high], [place, place], color=BLUE)
+        panel.plot(one.difference, place, "o", color=BLUE)
+    names = [_as_label(words.contrast(one), 26) for one in differences]
+    panel.set_yticks(range(len(differences)), names, fontsize=8.5)
+    panel.set(ylim=(len(differences) - 0.5, -0.5), xlabel="Points of percent time frozen")
+    panel.set_title("Mean and 95 % interval")
+    return inline(figure, "The mean differences in percent time frozen")

@@ -4,14 +4,18 @@ import { add, TimelineView, unpacked } from "./timeline_view.js";
 /**
  * @import { Lane, PackedSeries, Series, Span } from "./timeline_view.js"
  * @typedef {[anchor: string, kind: keyof typeof SIGNS, time: number]} Moment
- * @typedef {{ name: string, scores: PackedSeries[], cues: Span[], moments: Moment[] }} Model
+ * @typedef {{ name: string, scores: PackedSeries[], cues: Span[], held: Span[], moments: Moment[] }} Model
  * @typedef {{ start: number, end: number, lanes: Lane[], signal: PackedSeries[], freezes: Span[],
  *   annotated: boolean, models: Model[] }} Shapes
  */
 
-const LANE = 46;
-const SCORE_TOP = 150;
-const SCORE = 72;
+const LANE = 32;
+const SCORE = 54;
+// A model's rows of cues and of moments.
+const CUES = 36;
+const RIGHT = 22;
+// That of the text on A4 and on Letter, in CSS pixels.
+const PAPER_WIDTH = 700;
 const SIGNS = { "missed freeze": "▼", "false cue": "✕", cue: "●" };
 
 class Timeline extends TimelineView {
@@ -25,19 +29,36 @@ class Timeline extends TimelineView {
     /** @type {Shapes} */
     const data = JSON.parse(root.getElementsByTagName("script")[0].text);
     super(root.getElementsByTagName("svg")[0], data.start, data.end);
+    this.left = 76;
     this.root = root;
     this.data = data;
     this.signal = data.signal.map(unpacked);
     this.scores = data.models.map((model) => model.scores.map(unpacked));
     this.listen();
-    this.showAll();
+    this.fit();
+    new ResizeObserver(() => this.fit()).observe(root);
+  }
+
+  /** Draws at the size that it is shown in, so that its labels keep theirs. */
+  fit(pixels = this.root.clientWidth || PAPER_WIDTH) {
+    const width = pixels - this.left - RIGHT;
+    if (width === this.width && this.svg.firstChild) return;
+    this.width = width;
+    this.draw();
+  }
+
+  /** @param {number} factor The chosen moment comes to the middle, unless the reader has moved away from it. */
+  zoomOnMoment(factor) {
+    const { here, from, to } = this;
+    const middle = here !== null && here >= from && here <= to ? here : (from + to) / 2;
+    this.show(middle - ((to - from) * factor) / 2, middle + ((to - from) * factor) / 2);
   }
 
   listen() {
     /** @type {Record<string, () => void>} */
     const actions = {
-      in: () => this.zoom(0.5),
-      out: () => this.zoom(2),
+      in: () => this.zoomOnMoment(0.5),
+      out: () => this.zoomOnMoment(2),
       earlier: () => this.pan(-0.5),
       later: () => this.pan(0.5),
       all: () => this.showAll(),
@@ -78,31 +99,33 @@ class Timeline extends TimelineView {
     });
   }
 
-  /** @override Each model has a lane of scores; and below the freezes, a row of cues and one of moments. */
+  /** @override The freezes, and under them each model's cues; then each model's scores; then the signal. */
   draw() {
     const { freezes, lanes, models } = this.data;
-    const freezesTop = SCORE_TOP + models.length * (SCORE + 8);
-    const axisTop = freezesTop + 18 + models.length * 40;
+    const scoresTop = 18 + models.length * CUES;
+    const signalTop = scoresTop + models.length * (SCORE + 6);
+    const axisTop = signalTop + lanes.length * LANE + 2;
     this.root.getElementsByTagName("output")[0].value = `${this.from.toFixed(1)} to ${this.to.toFixed(1)} s`;
-    this.begin(axisTop, 40);
-    this.name(freezesTop + 11, "Annotated freezes");
-    this.bars(freezes, "shade", 0, freezesTop - 8);
-    this.bars(freezes, "freeze", freezesTop, 14);
-    this.signals(this.signal, lanes, LANE);
+    this.begin(axisTop, RIGHT);
+    this.name(11, this.data.annotated ? "Freezes" : "");
+    this.bars(freezes, "shade", 14, axisTop - 14);
+    this.bars(freezes, "freeze", 0, 14);
+    this.signals(this.signal, lanes, LANE, signalTop);
     models.forEach((model, number) => {
-      this.drawScores(model.name, this.scores[number], SCORE_TOP + number * (SCORE + 8));
-      this.drawCues(model, freezesTop + 20 + number * 40);
+      this.drawCues(model, 18 + number * CUES);
+      this.drawScores(model.name, this.scores[number], scoresTop + number * (SCORE + 6));
     });
     if (this.here !== null) {
       add(this.plot, "line", {
         class: "here",
         x1: this.x(this.here),
         x2: this.x(this.here),
-        y2: axisTop - 22,
+        y2: axisTop,
       });
     }
     this.selection = add(this.plot, "rect", { class: "selection", height: axisTop, width: 0 });
-    this.axis(axisTop, this.to > 1e6 ? 7 : 12, (time, decimals) => `${time.toFixed(decimals)} s`);
+    const ticks = Math.max(Math.floor(this.width / (34 + 7 * this.to.toFixed(0).length)), 2);
+    this.axis(axisTop, ticks, (time, decimals) => `${time.toFixed(decimals)} s`);
   }
 
   /**
@@ -111,9 +134,8 @@ class Timeline extends TimelineView {
    * @param {number} top
    */
   drawScores(name, scores, top) {
-    this.name(top + 24, name ? `${name}: alarm score` : "Alarm score, 0-1");
-    this.name(top + 39, "— freeze score", 10);
-    this.name(top + 54, "- - threshold", 10);
+    this.name(top + 26, name ? `${name}: score` : "Score");
+    this.name(top + 38, "0 to 1", 10);
     const floor = String(top + SCORE);
     for (const series of scores) {
       const [alarm, frozen, threshold] = [0, 1, 2].map((at) => this.points(series, at, top, SCORE, true));
@@ -128,9 +150,9 @@ class Timeline extends TimelineView {
    * @param {Model} model
    * @param {number} top
    */
-  drawCues({ name, cues, moments }, top) {
+  drawCues({ name, cues, held, moments }, top) {
     this.name(top + 11, name ? `${name}: cues` : "Cues");
-    this.name(top + 31, this.data.annotated ? "▼ missed, ✕ false" : "● explain");
+    this.bars(held, "held", top + 4, 6);
     this.bars(cues, "cue", top, 14);
     for (const [anchor, kind, time] of moments) {
       if (time < this.from || time > this.to) continue;
@@ -138,7 +160,7 @@ class Timeline extends TimelineView {
         ? add(this.svg, "a", { href: `#${anchor}`, tabindex: -1 })
         : add(this.svg, "g", {});
       add(holder, "title", {}, `${kind} at ${time.toFixed(1)} s`);
-      add(holder, "text", { class: "marker", x: this.left + this.x(time), y: top + 32 }, SIGNS[kind]);
+      add(holder, "text", { class: "marker", x: this.left + this.x(time), y: top + 29 }, SIGNS[kind]);
     }
   }
 }
@@ -162,6 +184,7 @@ function goTo(element) {
   const { start, end, at } = element.dataset;
   timeline.here = Number(at);
   timeline.show(Number(start) - 10, Number(end) + 10);
+  timeline.root.closest("details")?.setAttribute("open", "");
   // After the browser's own jump to the anchor.
   setTimeout(() => timeline.root.scrollIntoView());
 }
@@ -173,4 +196,16 @@ addEventListener("click", (event) => {
   const link = linkOf(event);
   if (link?.dataset.timeline) goTo(link);
   else if (link && link.getAttribute("href") === location.hash) follow();
+});
+
+// Every fold is printed, and each timeline is drawn for the width of the paper.
+addEventListener("beforeprint", () => {
+  const folded = document.querySelectorAll("details:not([open])");
+  for (const fold of folded) fold.setAttribute("open", "");
+  for (const timeline of timelines.values()) timeline.fit(PAPER_WIDTH);
+  const restore = () => {
+    for (const fold of folded) fold.removeAttribute("open");
+    for (const timeline of timelines.values()) timeline.fit();
+  };
+  addEventListener("afterprint", restore, { once: true });
 });

@@ -193,13 +193,17 @@ export class TimelineView {
    * @param {Lane[]} lanes
    * @param {number} height Of each lane.
    */
-  signals(signal, lanes, height) {
+  signals(signal, lanes, height, top = 0) {
     lanes.forEach(([name, range], axis) => {
       const hasRoom = height > 28;
-      this.name((axis + 0.5) * height + (hasRoom ? -1 : 4), name);
-      if (hasRoom) this.name((axis + 0.5) * height + 11, range, 10);
+      this.name(top + (axis + 0.5) * height + (hasRoom ? -1 : 4), name);
+      if (hasRoom) this.name(top + (axis + 0.5) * height + 11, range, 10);
       for (const series of signal) {
-        this.line("polyline", "signal", this.points(series, axis, axis * height + 2, height - 2, false));
+        this.line(
+          "polyline",
+          "signal",
+          this.points(series, axis, top + axis * height + 2, height - 2, false),
+        );
       }
     });
   }

@@ -8,8 +8,11 @@ from fogkit_trainer.model.file import Provenance
 from fogkit_trainer.reading.names import visit_in
 from fogkit_trainer.training.provenance import visit_of
 
+Days = Literal["one", "several", "mixed", "unknown"]
+"""With "mixed" there are several, but the folds do not keep them apart."""
 
-def days_of(trials: Sequence[Trial], provenance: Provenance) -> Literal["one", "several", "unknown"]:
+
+def days_of(trials: Sequence[Trial], provenance: Provenance) -> Days:
     """Of the first trial's recordings, with those that its models learnt from, by their names and clocks."""
     first = trials[0]
     learnt = [trial for trial in trials if trial.by_folds and not first.by_folds]
@@ -19,5 +22,7 @@ def days_of(trials: Sequence[Trial], provenance: Provenance) -> Literal["one", "
     # A visit's name cannot be set against a date.
     named, dated = ({day for day in days if isinstance(day, kind)} for kind in (str, float))
     if len(named) > 1 or len(dated) > 1:
-        return "several"
+        split = first.result.split
+        apart = split == "visits" or (split == "recordings" and len(set(days)) == len(days))
+        return "several" if apart or not first.by_folds else "mixed"
     return "one" if len(set(days)) == 1 else "unknown"

@@ -1,12 +1,15 @@
 """The moments of a trial that a reader will ask about, with what the leg was doing around each."""
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from fogkit_trainer.evaluation.episodes import catching_span
 from fogkit_trainer.evaluation.trials import Trial
+from fogkit_trainer.explanation.hindrances import Hindrance, hindrances
 from fogkit_trainer.model.decisions import Decisions, find_moment
 from fogkit_trainer.recordings.recording import Episode, Recording
 
@@ -24,6 +27,8 @@ class Moment:
     activity: Activity
     window: tuple[Decisions, int] | None
     """The one that began the cue, or in the freeze came nearest to one. None if no decision fell there."""
+    held_back: Mapping[Hindrance, int] = field(default_factory=dict)
+    """How many of the decisions in a missed freeze each rule settled."""
 
 
 def moments(trial: Trial, recording: Recording) -> list[Moment]:
@@ -41,28 +46,26 @@ def moments(trial: Trial, recording: Recording) -> list[Moment]:
         for cue, false in zip(trial.cues[recording], outcome.false, strict=True)
         if false
     ]
-    found += [
-        Moment(
-            "missed freeze",
-            episode.start_s,
-            episode.end_s,
-            _activity(recording, episode.start_s, moving_mg),
-            _nearest_to_a_cue(stretches, episode),
-        )
-        for episode, caught in zip(recording.episodes, outcome.caught, strict=True)
-        if not caught
-    ]
+    rules = {part: hindrances(part) for part in stretches}
+    for episode, caught in zip(recording.episodes, outcome.caught, strict=True):
+        if not caught:
+            windows = _windows_in(stretches, episode)
+            nearest = max(windows, key=lambda at: at[0].alarm[at[1]] - at[0].threshold[at[1]], default=None)
+            held_back = Counter(rule for part, row in windows if (rule := rules[part][row]))
+            activity = _activity(recording, episode.start_s, moving_mg)
+            found.append(
+                Moment("missed freeze", episode.start_s, episode.end_s, activity, nearest, held_back)
+            )
     return sorted(found, key=lambda moment: moment.start_s)
 
 
-def _nearest_to_a_cue(stretches: list[Decisions], episode: Episode) -> tuple[Decisions, int] | None:
+def _windows_in(stretches: list[Decisions], episode: Episode) -> list[tuple[Decisions, int]]:
     _, last_s = catching_span(np.array(episode.start_s), np.array(episode.end_s))
-    windows = [
+    return [
         (part, int(row))
         for part in stretches
         for row in np.flatnonzero((part.time_s >= episode.start_s) & (part.time_s <= last_s))
     ]
-    return max(windows, key=lambda at: at[0].alarm[at[1]] - at[0].threshold[at[1]], default=None)
 
 
 def _moving_mg(recording: Recording) -> float:

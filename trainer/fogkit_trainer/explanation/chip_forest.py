@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from fogkit_trainer.arrays import Array, Floats, Ints
+from fogkit_trainer.features.wording import Wording
 from fogkit_trainer.model.detector import Detector
-from fogkit_trainer.model.forest import CLASSES, LEAF_TOTAL, Leaf, to_sklearn
+from fogkit_trainer.model.forest import CLASSES, LEAF_TOTAL, WALKING, Leaf, to_sklearn
 
 # shap takes no more.
 _BACKGROUND = 100
+_WALKING_WINDOWS = 4000
 
 
 class ChipForest:
@@ -40,6 +42,27 @@ class ChipForest:
             votes += regression.scores(rows) / LEAF_TOTAL
         return votes / self.detector.votes
 
+    @cached_property
+    def families(self) -> list[list[int]]:
+        """The columns of each feature with its smoothed and relative forms."""
+        bases = [feature.base for feature in self.detector.features]
+        return [[at for at, one in enumerate(bases) if one == base] for base in dict.fromkeys(bases)]
+
+    @cached_property
+    def wordings(self) -> list[Wording]:
+        features = self.detector.features
+        several = len({feature.window for feature in features}) > 1
+        return [Wording(feature, self.detector.rate_hz, several) for feature in features]
+
+    @cached_property
+    def walking(self) -> Floats:
+        """Each feature's quartiles where the wearer moves and the model finds no freeze; or else in all."""
+        windows = self.spread_evenly(_WALKING_WINDOWS)
+        walks = self.predict_proba(windows).argmax(axis=1) == WALKING
+        if gate := self.detector.policy.gate:
+            walks &= windows[:, gate.feature] > gate.level
+        return np.quantile(windows[walks] if walks.any() else windows, [0.25, 0.5, 0.75], axis=0)
+
     def spread_evenly(self, count: int) -> Floats:
         """Up to `count` of the windows."""
         rows = np.linspace(0, len(self.windows) - 1, min(count, len(self.windows))).round().astype(int)
@@ -54,7 +77,7 @@ class ChipForest:
             self._forest, self.spread_evenly(_BACKGROUND), feature_perturbation="interventional"
         )
 
-    @property
+    @cached_property
     def usual(self) -> Floats:
         """Each class's mean score, from which SHAP values start."""
         return self.predict_proba(self.spread_evenly(_BACKGROUND)).mean(axis=0)

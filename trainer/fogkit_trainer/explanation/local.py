@@ -31,6 +31,19 @@ class Contribution:
 
 
 @dataclass(frozen=True)
+class GaitReason:
+    """A feature with its smoothed and relative forms. Its words and values are those of the weightiest."""
+
+    words: str
+    """Such as "smaller strides", against this patient's walking."""
+    features: tuple[str, ...]
+    amount: str
+    in_walking: str
+    shap: float
+    lime: float | None
+
+
+@dataclass(frozen=True)
 class Agreement:
     top: int
     shared: int
@@ -52,6 +65,8 @@ class Reasons:
     contributions: tuple[Contribution, ...]
     """The weightiest by SHAP come first."""
     agreement: Agreement | None
+    gait: tuple[GaitReason, ...]
+    """The contributions, grouped. They add up to the same, and the weightiest come first."""
 
 
 def explain_window(
@@ -59,7 +74,7 @@ def explain_window(
 ) -> Reasons:
     detector, weights = forest.detector, np.array(SCORES[explained])
     values = forest.shap_values(codes[None])[0] @ weights
-    wordings = [Wording(feature, detector.rate_hz) for feature in detector.features]
+    wordings = forest.wordings
     slopes, ranges, fit = _lime(forest, codes, weights, wordings) if lime else (None, None, 0.0)
     contributions = tuple(
         Contribution(
@@ -74,12 +89,31 @@ def explain_window(
         )
         for at in np.argsort(-np.abs(values), kind="stable")
     )
+    grouped = (_gait_reason(forest, family, codes, values, slopes) for family in forest.families)
     return Reasons(
         explained=explained,
         score=float(forest.predict_proba(codes[None])[0] @ weights),
         usual=float(forest.usual @ weights),
         contributions=contributions,
         agreement=None if slopes is None else agreement(values, slopes, fit),
+        gait=tuple(sorted(grouped, key=lambda one: -abs(one.shap))),
+    )
+
+
+def _gait_reason(
+    forest: ChipForest, family: list[int], codes: Ints, shap: Floats, lime: Floats | None
+) -> GaitReason:
+    push = float(shap[family].sum())
+    at = max(family, key=lambda one: shap[one] * np.sign(push))
+    wording, (low, middle, high) = forest.wordings[at], forest.walking[:, at]
+    as_ever = low <= codes[at] <= high
+    return GaitReason(
+        words=wording.as_in_walking if as_ever else wording.change(codes[at] > high),
+        features=tuple(forest.detector.features[one].name(wording.rate_hz) for one in family),
+        amount=wording.amount(codes[at]) + (" (smoothed)" if wording.feature.context == "smoothed" else ""),
+        in_walking=wording.amount(middle),
+        shap=push,
+        lime=None if lime is None else float(lime[family].sum()),
     )
 
 

@@ -36,8 +36,11 @@ class ClassView:
     table: Floats
     """The windows that were looked at."""
     importance: Floats
-    """For each feature, the mean change in the score when it is shuffled."""
+    """For each family, a feature with its other forms: the mean change in the score when it is shuffled."""
     shap: Floats
+    """By window and family."""
+    columns: list[int]
+    """Each family's weightiest form."""
     curves: tuple[Dependence, ...]
     surfaces: tuple[Dependence, ...]
 
@@ -70,25 +73,29 @@ def explain_overall(forest: ChipForest, classes: Ints) -> dict[str, ClassView]:
 
     views = {}
     for at, name in enumerate(CLASSES):
-        leading = _leading(forest, table, np.abs(values[:, :, at]).mean(axis=0))
+        weights = np.abs(values[:, :, at]).mean(axis=0)
+        columns = [family[weights[family].argmax()] for family in forest.families]
+        pushes = np.column_stack([values[:, family, at].sum(axis=1) for family in forest.families])
+        leading = _leading(table, np.abs(pushes).mean(axis=0), columns)
         curves = tuple(dependence(at, feature) for feature in leading)
         surfaces = tuple(dependence(at, leading[0], other) for other in leading[1:])
-        views[name] = ClassView(table, importance[at], values[:, :, at], curves, surfaces)
+        views[name] = ClassView(table, importance[at], pushes, columns, curves, surfaces)
     return views
 
 
 def _importance(forest: ChipForest, table: Floats) -> Floats:
-    """Against the model's own scores, so it needs no annotation and scores nothing on training data."""
-    from sklearn.inspection import permutation_importance
+    """By class and family: how far the scores move when a feature's forms are shuffled together.
 
-    def unchanged(estimator: ChipForest, shuffled: Floats, scores: Floats) -> dict[str, float]:
-        changes = np.abs(estimator.predict_proba(shuffled) - scores).mean(axis=0)
-        return dict(zip(CLASSES, (-changes).tolist(), strict=True))
-
-    found = permutation_importance(
-        forest, table, forest.predict_proba(table), scoring=unchanged, n_repeats=_SHUFFLES, random_state=0
-    )
-    return np.array([found[name].importances_mean for name in CLASSES])
+    It is against the model's own scores, so it needs no annotation and scores nothing on training data.
+    """
+    rng, scores, changes = np.random.default_rng(0), forest.predict_proba(table), []
+    for family in forest.families:
+        shuffled = np.tile(table, (_SHUFFLES, 1, 1))
+        for copy in shuffled:
+            copy[:, family] = rng.permutation(table[:, family])
+        moved = forest.predict_proba(np.concatenate(shuffled)) - np.tile(scores, (_SHUFFLES, 1))
+        changes.append(np.abs(moved).mean(axis=0))
+    return np.transpose(changes)
 
 
 def _grid(codes: Floats, points: int) -> Floats:
@@ -97,10 +104,7 @@ def _grid(codes: Floats, points: int) -> Floats:
     return np.unique(np.linspace(low, high, points).round())
 
 
-def _leading(forest: ChipForest, table: Floats, weight: Floats) -> list[int]:
-    """The weightiest features that vary, and of a feature and its contexts only one."""
-    first_of_base: dict[object, int] = {}
-    for at in np.argsort(-weight, kind="stable").tolist():
-        if weight[at] > 0 and np.ptp(table[:, at]) > 0:
-            first_of_base.setdefault(forest.detector.features[at].base, at)
-    return list(first_of_base.values())[:_CURVES]
+def _leading(table: Floats, weights: Floats, columns: list[int]) -> list[int]:
+    """Of the families that weigh most, the columns that stand for them, if they vary."""
+    order = np.argsort(-weights, kind="stable")
+    return [columns[at] for at in order if weights[at] > 0 and np.ptp(table[:, columns[at]]) > 0][:_CURVES]

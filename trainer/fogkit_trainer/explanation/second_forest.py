@@ -16,11 +16,14 @@ def reason_for(part: Decisions, row: int, windows: Ints) -> str:
     if not part.stopped_by_second_forest(row):
         return part.reason(row)
     detector = part.detector
+    forest = ChipForest(detector, windows)
     alone = replace(
         detector, trees=detector.second_trees, policy=Policy(1, 1, 0), regression=None, second_forest=None
     )
-    found = explain_window(ChipForest(alone, windows), part.table[row], "freeze", lime=False).contributions
-    against = [f"{one.title} ({one.amount})" for one in found if one.shap < 0][:_NAMED]
+    second = ChipForest(alone, forest.windows)
+    second.walking = forest.walking
+    found = explain_window(second, part.table[row], "freeze", lime=False).gait
+    against = [one.words for one in found if one.shap < 0][:_NAMED]
     return part.reason(row) + (
         f" Most against a freeze, for that forest: {'; '.join(against)}." * bool(against)
     )
