@@ -25,7 +25,7 @@ class Chip:
     gyroscope_code: int | None
 
 
-def usual_flags(model_axes: int) -> str:
+def suggested_flags(model_axes: int) -> str:
     """For the widest ranges, which an ankle needs."""
     return "--sensor-rate 104 --sensor-scale 2049" + " --gyroscope-scale 14.286" * (model_axes == 6)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fogkit_codegen.front_end.sensor import Sensor
 from fogkit_codegen.front_end.sources import chain_files
 from fogkit_codegen.generate import generate, render, with_prefix
-from fogkit_codegen.lsm6ds3trc import Chip, settings_for, usual_flags
+from fogkit_codegen.lsm6ds3trc import Chip, settings_for, suggested_flags
 from fogkit_codegen.responder import responder_files
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.model.file import Model
@@ -53,7 +53,7 @@ _LIBRARIES = {
 
 def _chip(model: Model, sensor: Sensor | None) -> Chip | None:
     """Says why if there can be no sketch."""
-    flags = usual_flags(model.detector.axes)
+    flags = suggested_flags(model.detector.axes)
     if sensor is None:
         log.warning(
             "The example takes samples in mg at %d Hz, which no sensor gives. For a complete sketch for the "

@@ -1,23 +1,16 @@
-import os
+import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import fogkit
 from fogkit_firmware.boards import ROOT
 from fogkit_firmware.project import OFFLINE
-from fogkit_trainer.model.file import load, to_text
-from tests.builders import every_kernel
+from fogkit_trainer.model.file import load
 from tests.needs import need_tools
-
-
-def run(folder, *command, **variables):
-    done = subprocess.run(command, cwd=folder, env=os.environ | variables, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+from tests.responders import run
 
 
 def test_the_cmake_example_builds_and_passes_its_self_test(tmp_path, model_path):
@@ -40,41 +33,12 @@ def test_platformio_finds_the_library_and_builds_its_example(tmp_path, model_pat
     )
 
 
-def test_the_arduino_example_passes_its_self_test_on_an_emulated_avr_with_16_bit_int(tmp_path):
-    need_tools("arduino-builder", "simavr", "timeout")
-    (tmp_path / "model.json").write_text(to_text(every_kernel()))
-    fogkit.export(tmp_path / "model.json", tmp_path / "libraries" / "fog_model", format="arduino")
-    (tmp_path / "build").mkdir()
-    share = Path(shutil.which("arduino-builder")).resolve().parents[1] / "share"
-    run(
-        tmp_path,
-        *(
-            "arduino-builder",
-            "-compile",
-            "-fqbn",
-            "arduino:avr:mega:cpu=atmega2560",
-            "-libraries",
-            "libraries",
-        ),
-        *(
-            "-hardware",
-            f"{share}/arduino/hardware",
-            "-hardware",
-            f"{share}/arduino-builder",
-            "-tools",
-            f"{share}/arduino-builder",
-        ),
-        # Debian's core needs a constant that Debian's avr-gcc hides from C++.
-        *("-prefs", "compiler.cpp.extra_flags=-DDECIMAL_DIG=9"),
-        *("-build-path", tmp_path / "build", "libraries/fog_model/examples/Basic/Basic.ino"),
-    )
-    command = ["timeout", "60", "simavr", "-m", "atmega2560", "-f", "16000000", "build/Basic.ino.elf"]
-    with subprocess.Popen(
-        command, cwd=tmp_path, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-    ) as avr:
-        verdict = next((line for line in avr.stderr if "Self-test" in line), "")
-        avr.terminate()
-    assert "Self-test passed" in verdict
+@pytest.mark.parametrize("format", ["arduino", "platformio"])
+def test_without_a_sensor_the_export_names_the_flags_that_give_the_sketch(tmp_path, model_path, cli, format):
+    plain = cli("export", model_path, "-o", tmp_path, "--format", format)
+    flags = re.search(r"add (--.*) and the --axes", " ".join(plain.stderr.split()))[1].split()
+    whole = cli("export", model_path, "-o", tmp_path, "--format", format, *flags)
+    assert "LSM6DS3TRC.ino" not in plain.stdout and "LSM6DS3TRC.ino" in whole.stdout and not whole.stderr
 
 
 def test_an_unknown_format_is_refused(tmp_path, model_path):
