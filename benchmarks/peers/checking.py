@@ -89,7 +89,7 @@ def _check_decisions(detector: Detector, name: str, rows: Ints) -> None:
 
 
 def check_sensor_peer(detector: Detector, name: str, streams: list[Ints], results: list[Ints]) -> float:
-    """`streams` are from fogkit's resampler. Gives the worst feature's median distance from theirs, in codes."""
+    """`streams` are fogkit's. Gives the worst feature's median distance from theirs, in codes."""
     detector, distances = as_computed(detector, "emlearn"), []
     for samples, rows in zip(streams, results, strict=True):
         expected = detector.reference(samples).features

@@ -145,8 +145,8 @@ unsigned fog_sensor_push(fog_sensor *self, const int16_t *counts, size_t count, 
 }
 
 uint32_t fog_sensor_decision_in_us(const fog_sensor *self) {
-    return self->streaming ? fog_resampler_wait_us(&self->resampler, FOG_STEP - self->filled)
-                           : FOG_SENSOR_US;
+    const unsigned missing = (unsigned)(FOG_STEP - self->filled);
+    return self->streaming ? fog_resampler_wait_us(&self->resampler, missing) : FOG_SENSOR_US;
 }
 
 bool fog_sensor_beat(fog_sensor *self, uint32_t now_us, uint32_t *wait_us) {

@@ -96,8 +96,9 @@ static inline void fog_hold_pair(fog_pair *to, const int16_t *early) {
 
 static inline fog_sums fog_multiply(const fog_pair *pairs, const fog_taps *taps) {
     int32_t x = 0, y = 0, z = 0;
-#if FOG_SENSOR_ASSEMBLY && !defined(__thumb2__)
-    /* On the Cortex-M0, loading a word and splitting it beats loading its halves. */
+#if FOG_SENSOR_ASSEMBLY && !defined(__thumb2__) && !defined(__OPTIMIZE_SIZE__)
+    /* On the Cortex-M0, loading a word and splitting it beats loading its halves. The sums are in
+     * high registers, which gcc does not use when it optimises for size. */
 #define FOG_ONE_AXIS(sum)                                                                          \
     "ldmia %[pairs]!, {%[b]}\n\t"                                                                  \
     "sxth %[a], %[b]\n\t"                                                                          \
