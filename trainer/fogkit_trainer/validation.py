@@ -1,7 +1,6 @@
 """Checks options against a dataclass, and names a bad one by its command-line flag."""
 
 from collections.abc import Mapping
-from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
@@ -10,16 +9,14 @@ from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.flags import flag_of
 
 _T = TypeVar("_T")
-
-
-@cache
-def _adapter(kind: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(kind)
+_ADAPTERS: dict[Any, TypeAdapter[Any]] = {}
 
 
 def adapter(kind: type[_T]) -> TypeAdapter[_T]:
     """Making one takes far longer than using it."""
-    return _adapter(kind)
+    if kind not in _ADAPTERS:
+        _ADAPTERS[kind] = TypeAdapter(kind)
+    return _ADAPTERS[kind]
 
 
 def from_flags(kind: type[_T], given: Mapping[str, Any]) -> _T:
