@@ -7,6 +7,7 @@ from benchmarks.peers.sources import TEMPLATES, biquad_coefficients, peer_files
 from fogkit_codegen.front_end.design import design, impulse_response
 from fogkit_codegen.front_end.reference import Clock, outputs
 from fogkit_codegen.front_end.sensor import Sensor
+from fogkit_codegen.front_end.sources import bundled
 from fogkit_hostsim.chain.fifo import STEADY, reads_of
 from fogkit_trainer.arrays import Ints
 from fogkit_trainer.model.detector import Detector
@@ -37,6 +38,7 @@ def sensor_peer_files(detector: Detector, filter: str, kind: str, model_kind: st
         axes=SENSOR.axes,
         mg_per_count=1000 / SENSOR.counts_per_g,
         rate_hz=detector.rate_hz,
+        cue=bundled("cue.h") + bundled("cue.c"),
     )
     model = peer_files(detector, model_kind)
     return {"model.h": model["peer.c"], "forest.h": model["forest.h"], "peer.c": source}

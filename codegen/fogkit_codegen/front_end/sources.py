@@ -17,6 +17,11 @@ def sensor_file_names(prefix: str) -> tuple[str, str]:
     return f"{prefix}_sensor.h", f"{prefix}_sensor.c"
 
 
+def bundled(name: str) -> str:
+    """The text of a file in c/."""
+    return files(__package__).joinpath("c", name).read_text("utf-8")
+
+
 def _rendered(designed: Design, model_hash: str | None, prefix: str) -> dict[str, str]:
     shared = ["resampler", "cue", *(["chain"] if model_hash else [])]
     values = {
@@ -30,7 +35,7 @@ def _rendered(designed: Design, model_hash: str | None, prefix: str) -> dict[str
     for name, kind, parts in zip(
         sensor_file_names(prefix), "hc", (shared, ["multiply", *shared]), strict=True
     ):
-        code = [files(__package__).joinpath("c", f"{part}.{kind}").read_text("utf-8") for part in parts]
+        code = [bundled(f"{part}.{kind}") for part in parts]
         text = render(f"front_end/sensor.{kind}", values | {"code": "\n".join(code).strip()})
         found[name] = with_prefix(text, prefix)
     return found
