@@ -13,6 +13,7 @@ from fogkit.options import (
     ModelLike,
     PathLike,
     Paths,
+    Patients,
     ReadingOptions,
     RecordingLike,
     Recordings,
@@ -20,10 +21,14 @@ from fogkit.options import (
     SensorSettings,
     SimulationOptions,
     TrainingOptions,
+    WindowOptions,
 )
 from fogkit.signatures import spelled_out
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from fogkit.notebook.recording import Recording
     from fogkit.reporting.comparison.content import ModelComparison
     from fogkit.reporting.diary.content import Diary
     from fogkit.reporting.outcomes.content import Outcomes
@@ -60,6 +65,31 @@ def inspect(
     from fogkit.steps.inspect import run
 
     return run(recordings, plot, reading)
+
+
+@spelled_out
+def read(recordings: Recordings, **reading: Unpack[ReadingOptions]) -> "list[Recording]":
+    """Read and check recordings. Each has `to_frame()`, `freezes` and `plot()`."""
+    from fogkit.notebook.recording import read
+
+    return read(recordings, reading)
+
+
+@spelled_out
+def windows(
+    recordings: Recordings, *, integers: bool = False, **options: Unpack[WindowOptions]
+) -> "DataFrame":
+    """Make a table of one patient's windows, with a row for each.
+
+    The columns are `label` and the features. The index holds `recording`, `visit`, `time_s` and `window`, so
+    that no classifier takes those for features. `attrs["units"]` has each feature's unit.
+
+    Args:
+        integers: Give the chip's own integers, in place of physical units.
+    """
+    from fogkit.notebook.windows import make_table
+
+    return make_table(recordings, integers, options)
 
 
 @spelled_out
@@ -176,7 +206,7 @@ def sweep(recordings: Recordings, **options: Unpack[TrainingOptions]) -> "Sweep"
 
 @spelled_out
 def cohort(
-    folder: PathLike,
+    folder: Patients,
     output: PathLike = "fogkit-cohort",
     *,
     jobs: int = -1,
@@ -186,7 +216,7 @@ def cohort(
     """Train and evaluate each patient in a folder, into one table.
 
     Args:
-        folder: The folder that holds the patients' recordings.
+        folder: The folder that holds the patients' recordings; in Python, or a dictionary by patient.
         output: The folder for the table and the models. An earlier run into it is resumed.
         jobs: Patients to work on at once; -1 is one for each core.
         scheduler: The address of a Dask cluster to run on. Its workers must see the folder.
@@ -198,7 +228,7 @@ def cohort(
 
 @spelled_out
 def cohort_model(
-    folder: PathLike,
+    folder: Patients,
     output: PathLike,
     *,
     jobs: int = -1,
@@ -208,7 +238,7 @@ def cohort_model(
     """Learn once from a lab's patients, for adapting to new ones with --cohort.
 
     Args:
-        folder: The folder that holds the patients' recordings.
+        folder: The folder that holds the patients' recordings; in Python, or a dictionary by patient.
         output: The cohort model file to write. It holds no samples.
         jobs: Patients to work on at once; -1 is one for each core.
         scheduler: The address of a Dask cluster to run on. Its workers must see the folder.

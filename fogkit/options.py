@@ -30,7 +30,8 @@ class TrainedModel(Protocol):
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Iterable[PathLike]
 RecordingLike = PathLike | Table | ReadRecording
-Recordings = RecordingLike | Iterable[RecordingLike] | Mapping[str, Table | ReadRecording]
+Recordings = RecordingLike | Iterable[RecordingLike] | Mapping[str, RecordingLike]
+Patients = PathLike | Mapping[str, Recordings]
 ModelLike = PathLike | TrainedModel
 Board = Literal["microbit-v2", "microbit-v1"]
 Core = Literal["cortex-m0", "cortex-m4"]

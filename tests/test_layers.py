@@ -22,7 +22,7 @@ def within(package, names):
 ORDERS = {
     "packages": [
         *([f"fogkit_{name}"] for name in LAYERS),
-        *([name] for name in within("fogkit", "link syncing reporting labelling steps cli")),
+        *([name] for name in within("fogkit", "link syncing reporting labelling steps notebook cli")),
         ["benchmarks"],
         ["tests"],
     ],

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import asdict, dataclass, fields, replace
@@ -11,10 +12,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fogkit.options import PathLike
+from fogkit.options import PathLike, Patients
 from fogkit.reporting.outcomes.recordings import percent_frozen
 from fogkit.reporting.spreadsheet import csv_files, for_excel
-from fogkit.steps.members import marks_of, read_members
+from fogkit.steps.members import marks_of, name_of, patients_in, read_members
 from fogkit.steps.outputs import check_apart, check_writable, write_all
 from fogkit.steps.parallel import as_finished
 from fogkit.steps.recipe import Recipe, make_recipe, train_checked
@@ -29,7 +30,7 @@ from fogkit_trainer.reading.datasets.copies import copies_among
 from fogkit_trainer.reading.datasets.tdcs import tables_near
 from fogkit_trainer.reading.options import FILE_NAME, ReadingFlags, for_file
 from fogkit_trainer.reading.reader import candidates_under
-from fogkit_trainer.recordings.recording import count_freezes
+from fogkit_trainer.recordings.recording import Recording, count_freezes, runs
 from fogkit_trainer.shown import Shown, html_of, simulated_if
 from fogkit_trainer.training.fit import METHOD
 
@@ -103,17 +104,21 @@ _Assessed = tuple[Patient, _Result | None, str | None]
 
 
 def run(
-    folder: PathLike, output: PathLike, jobs: int, scheduler: str | None, options: Mapping[str, Any]
+    folder: Patients, output: PathLike, jobs: int, scheduler: str | None, options: Mapping[str, Any]
 ) -> Cohort:
-    folder, output, recipe = Path(folder), Path(output), make_recipe(**options)
-    check_apart(folder, output)
+    output, recipe = Path(output), make_recipe(**options)
+    if home := Path(folder) if isinstance(folder, str | os.PathLike) else None:
+        check_apart(home, output)
     recipe.check_for_many_patients()
-    patients, table = find_patients(folder, skip=output), output / "cohort.csv"
+    patients, table = patients_in(folder, recipe.reading, output), output / "cohort.csv"
     lenders = None
     if recipe.cohort and recipe.cohort.is_dir():
-        lenders = patients if recipe.cohort.samefile(folder) else find_patients(recipe.cohort, skip=output)
+        same = home and recipe.cohort.samefile(home)
+        lenders = patients if same else find_patients(recipe.cohort, skip=output)
     common = _common_key(recipe, lenders)
-    keys = {patient: _key(common, patient.files, recipe.reading) for patient in patients}
+    keys = {
+        patient: _key(common + _digests(patient.given), patient.files, recipe.reading) for patient in patients
+    }
     results = {one: result for one in patients if (result := _resumed(output / one.name, keys[one]))}
     waiting = [patient for patient in patients if patient not in results]
     check_writable(
@@ -145,7 +150,9 @@ def run(
                     | {place / "result.json": json.dumps(stored)}
                 )
     if not results:
-        raise FogkitError(f"{folder} holds no recording that fogkit can read. Give the patients' folder.")
+        raise FogkitError(
+            f"{name_of(folder)} holds no recording that fogkit can read. Give the patients' folder."
+        )
     # Copies that were packed or annotated afresh show only now.
     copies = copies_among({patient.name: set(result.marks) for patient, result in results.items()})
     ordered = tuple(results[one].row for one in patients if one in results and one.name not in copies)
@@ -192,8 +199,27 @@ def _common_key(recipe: Recipe, lenders: Sequence[Patient] | None) -> str:
         if isinstance(one, Path):
             files += candidates_under(one) if one.is_dir() else [one]
         else:
-            start += one.sha256 + one.samples_sha256
+            start += _digests([one])
     return _key(start, files, recipe.reading)
+
+
+def _digests(recordings: Iterable[Recording]) -> str:
+    """Of what was given in memory, with all that the options may have changed in it."""
+    return "".join(
+        repr(
+            (
+                one.name,
+                one.sha256,
+                one.samples_sha256,
+                one.extent_s,
+                one.visit,
+                one.frozen is None,
+                one.episodes,
+            )
+        )
+        + repr(runs(one.in_experiment))
+        for one in recordings
+    )
 
 
 def _key(start: str, files: Iterable[Path], flags: ReadingFlags) -> str:

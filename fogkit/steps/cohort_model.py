@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fogkit.options import PathLike
-from fogkit.steps.members import read_members
+from fogkit.options import PathLike, Patients
+from fogkit.steps.members import name_of, patients_in, read_members
 from fogkit.steps.outputs import check_writable, write_all
 from fogkit.steps.recipe import make_recipe
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.flags import flag_of
 from fogkit_trainer.model.cohort import to_text
-from fogkit_trainer.reading.cohort_folder import find_patients
 from fogkit_trainer.shown import Shown
 
 _FOR_ONE_PATIENT = ("cohort", "freeze_free", "threshold", "max_false_per_hour", "tune", "confirm", "hold_s")
@@ -38,7 +37,7 @@ class CohortSummary(Shown):
 
 
 def run(
-    folder: PathLike, output: PathLike, jobs: int, scheduler: str | None, options: Mapping[str, Any]
+    folder: Patients, output: PathLike, jobs: int, scheduler: str | None, options: Mapping[str, Any]
 ) -> CohortSummary:
     if given := [name for name in _FOR_ONE_PATIENT if options.get(name) is not None]:
         raise FogkitError(
@@ -49,9 +48,9 @@ def run(
         raise FogkitError("A cohort model weighs its patients, which SMOTE cannot. Give --balance weights.")
     recipe.check_for_many_patients()
     check_writable([output])
-    patients = find_patients(Path(folder), skip=output)
+    patients = patients_in(folder, recipe.reading, output)
     members = read_members(patients, [recipe.options], recipe.reading, jobs, scheduler)
-    cohort = members.model(recipe.options, str(folder))
+    cohort = members.model(recipe.options, name_of(folder))
     write_all({output: to_text(cohort)})
     detector = cohort.detector
     return CohortSummary(

@@ -46,15 +46,20 @@ def _is_one(given: object) -> bool:
     return is_path(given) or is_table(given) or _recording_in(given) is not None
 
 
+def _lists_files(given: Mapping[Any, Any]) -> bool:
+    in_memory = any(_is_one(one) and not is_path(one) for one in given.values())
+    return not in_memory and all(is_path(key) and os.path.exists(key) for key in given)  # noqa: PTH110
+
+
 def named_items(recordings: Any) -> list[tuple[str | None, Any]]:
     """Each path, table or recording, with its name if a dictionary gives one."""
     if _is_one(recordings):
         return [(None, recordings)]
     items: list[tuple[str | None, Any]]
-    if isinstance(recordings, Mapping) and any(_is_one(x) and not is_path(x) for x in recordings.values()):
-        items = [(str(name), one) for name, one in recordings.items()]
-    elif isinstance(recordings, Mapping) and not all(map(os.path.exists, map(str, recordings))):
-        items = [(None, recordings)]
+    # Of a dictionary whose keys are files, those are the recordings, as of any other collection of paths.
+    if isinstance(recordings, Mapping) and not _lists_files(recordings):
+        named = all(_is_one(one) and getattr(one, "ndim", 2) > 1 for one in recordings.values())
+        items = [(str(name), one) for name, one in recordings.items()] if named else [(None, recordings)]
     elif isinstance(recordings, Iterable) and not isinstance(recordings, bytes):
         # Each call of `fogkit.read` gives a list.
         items = [(None, x) for one in recordings for x in (one if isinstance(one, list) and one else [one])]
@@ -90,8 +95,10 @@ def opened(recordings: Recordings, flags: ReadingFlags) -> list[Path | Recording
 
 def _opened(given: Any, flags: ReadingFlags, name: str | None, number: int | None) -> Path | Recording:
     if is_path(given):
-        return Path(given)
+        return renamed(recording_or_clip(Path(given), flags), name) if name else Path(given)
     if (recording := _recording_in(given)) is None:
+        # pandas is slow to load, and no command needs it.
+
         from fogkit_trainer.reading.frames import read_frame
 
         return read_frame(given, flags, name, number)

@@ -1,17 +1,22 @@
 """A cohort's patients, each read once for all the cohort models that are then made from them."""
 
 import logging
-from collections.abc import Sequence
+import os
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from fogkit.options import Patients
+from fogkit.steps.inputs import read
 from fogkit.steps.parallel import as_finished
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.model.cohort import CohortModel
 from fogkit_trainer.progress import Progress, silenced
-from fogkit_trainer.reading.cohort_folder import Patient
+from fogkit_trainer.reading.cohort_folder import Patient, find_patients
 from fogkit_trainer.reading.datasets.copies import copies_among
 from fogkit_trainer.reading.options import ReadingFlags
 from fogkit_trainer.recordings.patient_code import refuse_mixed_codes
@@ -21,6 +26,8 @@ from fogkit_trainer.training.likeness import unlike_the_rest
 from fogkit_trainer.training.options import Options
 
 log = logging.getLogger("fogkit")
+
+_FOLDER_NAME = re.compile(r"\w(?:[\w -]{0,98}\w)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +65,30 @@ class Members:
         if not options.features and any(len(one.axes) < 6 for one in own):
             others = list(map(_without_gyroscope, others))
         return learn(others, options, f"--cohort {folder}")
+
+
+def patients_in(given: Patients, flags: ReadingFlags, skip: Path) -> list[Patient]:
+    """Of a folder, or of a dictionary that has each patient's recordings under their name."""
+    if isinstance(given, str | os.PathLike):
+        return find_patients(Path(given), skip)
+    if not (isinstance(given, Mapping) and given):
+        raise FogkitError(
+            f"The patients cannot be this {type(given).__name__}. Give the path of their folder, or a "
+            "dictionary with each patient's recordings under their name."
+        )
+    names = [str(name) for name in given]
+    for name, count in Counter(map(str.casefold, names)).items():
+        if count > 1 or not _FOLDER_NAME.fullmatch(name):
+            raise FogkitError(
+                f"The patient {name!r} needs a name that no other has and that can be a folder's. "
+                "Use letters, digits, spaces, - and _."
+            )
+    pairs = sorted(zip(names, given.values(), strict=True), key=lambda pair: pair[0])
+    return [Patient(name, (), given=tuple(read(own, flags))) for name, own in pairs]
+
+
+def name_of(patients: Patients) -> str:
+    return os.fspath(patients) if isinstance(patients, str | os.PathLike) else "The dictionary of patients"
 
 
 def marks_of(recordings: Sequence[Recording]) -> frozenset[str]:

@@ -24,9 +24,9 @@ class Model(ModelSummary, Shown):
     """
 
     # No field, so that it stays out of the JSON. With a default, `dataclasses.replace` carries it over.
-    _model: InitVar[model_file.Model] = None  # type: ignore[assignment]
+    _model: InitVar[model_file.Model | None] = None
 
-    def __post_init__(self, model: model_file.Model) -> None:
+    def __post_init__(self, model: model_file.Model | None) -> None:
         object.__setattr__(self, "_model", model)
 
     @staticmethod

@@ -68,6 +68,9 @@ def test_a_sweep_gives_quality_and_measured_cost_for_each_point(cli, walks, monk
     monkeypatch.setattr(sweep, "run", lambda *given: results.append(run(*given)) or results[0])
     assert "9,600" in cli("sweep", *walks).stdout
     (result,) = results
+    frame = result.to_frame().query("by == 'features'")
+    assert frame.caught.tolist() == [point.scores.caught for point in result.by_features]
+    assert "<td" in result._repr_html_()
     assert [point.features for point in result.by_features] == [1, 8]
     assert result.by_features[0].cycles_max < result.by_features[1].cycles_max
     (point,) = result.by_cycles

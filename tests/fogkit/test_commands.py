@@ -153,9 +153,9 @@ COMMANDS = [
 
 
 def test_every_command_is_a_function():
-    assert set(main.commands) - {"completion"} == {name.replace("_", "-") for name in fogkit.__all__} - {
-        "FogkitError"
-    }
+    functions = {name.replace("_", "-") for name in fogkit.__all__ if name.islower()}
+    for_notebooks = {"read", "windows", "episode-score", "episode-scores"}
+    assert set(main.commands) - {"completion"} == functions - for_notebooks
     assert set(main.commands["device"].commands) == set(fogkit.device.__all__)
 
 

@@ -4,7 +4,7 @@ import hashlib
 import logging
 from collections import Counter
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fogkit_trainer.errors import FogkitError
@@ -35,13 +35,15 @@ class Patient:
     files: tuple[Path, ...]
     numbered: bool = True
     """Whether a file that is named by the patient's code, or that a table lists, has to be a recording."""
+    given: tuple[Recording, ...] = field(default=(), compare=False)
+    """Those that were given in memory."""
 
     def absolute(self) -> "Patient":
         return replace(self, files=tuple(path.absolute() for path in self.files))
 
     def read(self, flags: ReadingFlags) -> list[Recording]:
         """Empty if the files are something else, such as notes, or are not those of the chosen subject."""
-        recordings = []
+        recordings = list(self.given)
         for path, *companions in by_recording(self.files):
             subject = for_file(path, flags).subject
             if subject and not ((trial := tdcs.trial_of(path)) and trial.is_of(subject)):

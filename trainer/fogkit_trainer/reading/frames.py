@@ -140,8 +140,16 @@ def _column(name: str, values: "pd.Series[Any] | pd.Index[Any]") -> Column:
     try:
         held = pa.array(values, from_pandas=True)
     except (pa.ArrowException, TypeError, ValueError, OverflowError):
-        held = pa.array([None if one is None or one is pd.NA else ascii(one).strip("'") for one in values])
-    return column_of(name, held if isinstance(held, pa.ChunkedArray) else pa.chunked_array([held]))
+        held = pa.array([None if one is None or one is pd.NA else _text(one) for one in values])
+    column = column_of(name, held if isinstance(held, pa.ChunkedArray) else pa.chunked_array([held]))
+    if column.values.dtype.kind == "f" and np.isinf(column.values).any():
+        # As text, it is refused with its row, if the column is used.
+        return replace(column, values=column.values.astype(str))
+    return column
+
+
+def _text(value: object) -> str:
+    return str(value).encode(errors="replace").decode()
 
 
 def _is_clock(column: Column) -> bool:
@@ -169,7 +177,5 @@ def _index(index: "pd.Index[Any]", others: list[Column]) -> list[Column]:
 def _in_python(message: str) -> str:
     """The reader's messages name the command line's flags."""
     named = set(re.findall(r"--[a-z-]+", message))
-    pairs = [
-        f"{flag_of(one.name)} is {one.name}" for one in fields(ReadingFlags) if flag_of(one.name) in named
-    ]
-    return f" In Python, {' and '.join(pairs)}." if pairs else ""
+    names = [f"{one.name}=..." for one in fields(ReadingFlags) if flag_of(one.name) in named]
+    return f" In Python, write {' or '.join(names)}" if names else ""

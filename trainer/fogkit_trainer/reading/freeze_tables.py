@@ -23,7 +23,7 @@ def as_annotations(freezes: Any) -> Source:
     table = pd.DataFrame(freezes)
     if not len(table.columns):
         table = pd.DataFrame(columns=_UNNAMED[:2])
-    elif list(table.columns) in ([0, 1], [0, 1, 2]):
+    elif list(map(str, table.columns)) in (["0", "1"], ["0", "1", "2"]):
         table = table.set_axis(_UNNAMED[: len(table.columns)], axis=1)
     if named := [name for name in table.index.names if name is not None and name not in table.columns]:
         table = table.reset_index(named)

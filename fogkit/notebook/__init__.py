@@ -1,0 +1,1 @@
+"""fogkit for pandas and scikit-learn: thin layers over the steps that the commands take."""
