@@ -3,6 +3,7 @@ import pytest
 
 import fogkit
 from fogkit.cli.text import as_text
+from fogkit_trainer.evaluation import classifiers
 from fogkit_trainer.evaluation.folds import make_folds
 from fogkit_trainer.evaluation.intervals import mcnemar
 from fogkit_trainer.evaluation.rivals import rival_cue
@@ -11,7 +12,11 @@ from fogkit_trainer.training.dataset import make_dataset
 from fogkit_trainer.training.options import Options
 
 
-def test_the_papers_classifiers_stand_beside_the_very_forest_that_evaluate_gives(walks):
+def test_the_papers_classifiers_stand_beside_the_very_forest_that_evaluate_gives(walks, monkeypatch):
+    def small(name, make=classifiers.make):
+        return make(name, n_estimators=20) if name in ("RF", "AdaBoost", "XGBoost", "GBM") else make(name)
+
+    monkeypatch.setattr(classifiers, "make", small)
     options = {
         "features": ["acc_forward.freeze_index", "acc_forward.std"],
         "step_s": 1,
@@ -22,7 +27,7 @@ def test_the_papers_classifiers_stand_beside_the_very_forest_that_evaluate_gives
     assert [one.name for one in rivals] == ["RF", "KNN", "SVM", "AdaBoost", "XGBoost", "GBM", "MLP"]
     assert all(one.auc_freeze > 0.85 and one.episodes == plain.episodes for one in rivals)
     assert min(one.mcnemar_windows for one in rivals) < 1
-    assert "XGBoost" in as_text(result)
+    assert "XGBoost" in as_text(result) and result.to_frame().caught["XGBoost"] == rivals[4].caught
 
 
 def test_a_rivals_threshold_is_chosen_without_the_test_rows(walks):

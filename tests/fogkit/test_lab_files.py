@@ -46,7 +46,9 @@ def save(path, recording, per_mg=1):
 
 
 @pytest.mark.parametrize("per_mg", [1e-3, 9.80665e-3], ids=["g", "m/s2"])
-def test_another_unit_and_a_table_of_freezes_give_the_same_model(cli, tmp_path, walks, model_path, per_mg):
+def test_another_unit_and_a_table_of_freezes_give_the_same_model(
+    no_alert, cli, tmp_path, walks, model_path, per_mg
+):
     walk = read_file(walks[0])
     (tmp_path / "fog.csv").write_text(
         "start,end\n" + "".join(f"{e.start_s},{e.end_s}\n" for e in walk.episodes)
