@@ -19,6 +19,7 @@ from fogkit_codegen.compilers import Compiler
 from fogkit_trainer.recordings.simulated import simulate
 from tests.builders import write_daphnet
 from tests.needs import need_tools
+from tests.shelf import Shelf
 
 # The libraries make a large heap, which Python would search for cycles after every 700 new objects.
 gc.set_threshold(100_000)
@@ -62,12 +63,13 @@ def private_folders(caches, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def compiled():
-    return {}
+def shelf(tmp_path_factory):
+    own = tmp_path_factory.getbasetemp()
+    return Shelf((own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "shelf")
 
 
 @pytest.fixture(autouse=True)
-def the_same_c_is_compiled_once(compiled, monkeypatch):
+def the_same_c_is_compiled_once(shelf, monkeypatch):
     run = Compiler.run
 
     def shared(self, arguments, folder):
@@ -75,10 +77,7 @@ def the_same_c_is_compiled_once(compiled, monkeypatch):
         if output.name not in ("model.so", "model.elf"):
             return run(self, arguments, folder)
         key = (self, *arguments, *(path.read_bytes() for path in sorted(folder.glob("*.*"))))
-        if key in compiled:
-            return output.write_bytes(compiled[key])
-        run(self, arguments, folder)
-        compiled[key] = output.read_bytes()
+        output.write_bytes(shelf.get(key, lambda: run(self, arguments, folder) or output.read_bytes()))
 
     monkeypatch.setattr(Compiler, "run", shared)
 
@@ -93,8 +92,9 @@ def the_same_forest_is_grown_once():
         if not (isinstance(self.random_state, int) and isinstance(X, np.ndarray)):
             return fit(self, X, y, sample_weight)
         key = joblib.hash((type(self), self.get_params(), X, y, sample_weight))
-        if key not in grown:
-            grown[key] = dict(vars(fit(self, X, y, sample_weight)))
+        grown[key] = grown.pop(key, None) or dict(vars(fit(self, X, y, sample_weight)))
+        if len(grown) > 100:  # Each takes about a megabyte.
+            del grown[next(iter(grown))]
         vars(self).update(grown[key])
         return self
 
