@@ -76,6 +76,7 @@ def quick_start(folder: Path) -> None:
         commands: dict[str, list[str | Path]] = {
             "--help": [],
             "export": [model, "-o", folder / "c"],
+            "export --sensor-rate 104 --sensor-scale 2049": [model, "-o", folder / "chain"],
             "inspect": [small],
             "predict": [model, small],
             "verify": [model, small],
