@@ -33,7 +33,7 @@ def diary(tmp_path_factory):
     log.start(model="0123456789abcdef").worn(1, cues=80).add("fault", 3600, detail="bus error")
     (folder / "log.csv").write_text(str(log))
     (folder / "old.csv").write_text(LOG)
-    next_day = clip("mark", 86700, marks=[(6, 8)], time="2025-03-05T09:05:00+01:00")
+    next_day = clip("movement", 86700, marks=[(6, 8)], time="2025-03-05T09:05:00+01:00")
     # A step of 0.4 g in the second half of the sideways axis.
     samples = np.zeros_like(next_day.samples)
     samples[960:, 2] = 400
@@ -81,7 +81,7 @@ def test_a_clip_is_found_by_its_day_and_opened_by_touch(browser, diary):
 def test_a_clip_is_found_by_its_mark_or_label_and_opened_by_keyboard(browser, diary):
     with opened(browser, diary) as page:
         viewer = page.get_by_role("dialog")
-        page.get_by_label("Saved for").press("ArrowDown")
+        page.get_by_role("combobox", name="With").press("ArrowDown")
         expect(page.locator("output")).to_have_text("Showing 2 of 3")
         page.get_by_role("link", name="09:05:13").press("Enter")
         expect(viewer).to_contain_text("1 of 2: freeze")

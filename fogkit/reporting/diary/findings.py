@@ -12,7 +12,6 @@ from fogkit.reporting.verdict import counted
 
 _EVENTS = ("cues", "marks")
 _NOT_A_FREEZE = "A cue is not a confirmed freeze: some cues are false, and some freezes get none."
-_NO_WEAR = "These logs do not have the time worn."
 
 
 @dataclass(frozen=True)
@@ -101,9 +100,17 @@ def _with_marks(finding: Finding, worst: WorstDay | WorstTime | None) -> Finding
     return replace(finding, sentences=(*finding.sentences, sentence))
 
 
+def _lacking(sheets: Sequence[Sheet]) -> str:
+    """Why there is nothing to compare, if that is so."""
+    all_days = total(sheets)
+    if not (all_days.cues or all_days.marks):
+        return "There is no cue and no mark in these logs."
+    return "These logs do not have the time worn." if all_days.on_s is None else ""
+
+
 def _about_day(runs: Sequence[Run], sheets: Sequence[Sheet], worst: WorstDay | None) -> list[str]:
-    if total(sheets).on_s is None:
-        return [_NO_WEAR]
+    if lacking := _lacking(sheets):
+        return [lacking]
     if not worst:
         return [f"That takes two days whose rates differ, each worn for {length(LEAST_DAY_WORN_S)}."]
     sentences = [] if worst.date else ["Its date is unknown, as the sensor did not know the time."]
@@ -113,8 +120,8 @@ def _about_day(runs: Sequence[Run], sheets: Sequence[Sheet], worst: WorstDay | N
 
 
 def _about_time(sheets: Sequence[Sheet], worst: WorstTime | None) -> list[str]:
-    if total(sheets).on_s is None:
-        return [_NO_WEAR]
+    if lacking := _lacking(sheets):
+        return [lacking]
     undated_s = total([sheet for sheet in sheets if not isinstance(sheet.place, date)]).worn_s
     if undated_s and undated_s == total(sheets).worn_s:
         return ["The dates are unknown, as the sensor did not know the time."]

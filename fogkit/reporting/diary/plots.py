@@ -153,7 +153,7 @@ def by_day(days: Sequence[Day], events: str, worst: str | None) -> dict[str, Cha
     worn = [day for day in days if day.worn_s]
 
     def lines(day: Day) -> list[str]:
-        return day_name(day).split() if day.date else ["No", "date"]
+        return day_name(day).split() if day.date else ["No", "date", f"#{day.session}"]
 
     step = math.ceil(len(worn) / _MOST_LABELS) or 1
     labels = [(at + 0.5, lines(day)) for at, day in enumerate(worn) if at % step == 0]

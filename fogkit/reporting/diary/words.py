@@ -221,6 +221,10 @@ def _coverage(sessions: Sequence[Session], sheets: Sequence[Sheet]) -> list[str]
             f"Undated: {length(undated_s)} of the time worn, which counts in the totals but not by time "
             "of day. In the trend, an undated session counts as a day."
         )
+    if short := sum(bool(day.on_s and day.is_short) for day in (sheet.day for sheet in sheets)):
+        lines.append(
+            f"No rate is given for {counted(short, 'day')} with under {length(LEAST_DAY_WORN_S)} of wear."
+        )
     if old := [session for session in sessions if session.log_version == 1]:
         cues, marks = (sum(len(getattr(session, kind)) for session in old) for kind in ("cues", "marks"))
         lines.append(

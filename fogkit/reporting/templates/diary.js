@@ -1,4 +1,4 @@
-// Finds the diary's clips by day, reason and label, and opens one at full size.
+// Finds the diary's clips by day, content and label, and opens one at full size.
 
 /**
  * @typedef {object} Signal
@@ -43,10 +43,13 @@ let viewed = clips[0];
 let zoomed = false;
 
 function filter() {
-  const [day, kind, label] = ["day", "kind", "label"].map((name) => choice(name).value);
+  const [day, content, label] = ["day", "with", "label"].map((name) => choice(name).value);
   for (const clip of clips) {
-    const own = [clip.closest("section")?.id, clip.dataset.kind, clip.dataset.label];
-    clip.hidden = [day, kind, label].some((wanted, at) => wanted && wanted !== own[at]);
+    clip.hidden = !(
+      (!day || day === clip.closest("section")?.id) &&
+      (!content || clip.dataset.with?.split(" ").includes(content)) &&
+      (!label || label === clip.dataset.label)
+    );
     for (const link of document.querySelectorAll(`a[href="#${clip.id}"]`)) {
       link.toggleAttribute("hidden", clip.hidden);
     }
