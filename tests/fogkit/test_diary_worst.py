@@ -41,7 +41,7 @@ def test_an_hour_of_wear_is_the_worst_nowhere(cli, tmp_path):
     assert result["days"][2]["cues_per_hour_worn"] == 90
     page = (tmp_path / "d.html").read_text()
     assert "90.0" not in cli(*command).stdout + re.sub("<[^>]*>", " ", page)
-    assert "No rate is given for 1 day with under 2 h" in " ".join(result["summary"])
+    assert "No rate is given for 2 days with under 2 h" in " ".join(result["summary"])
     assert "too little wear to compare" in page and "cues (full height 2)" in page
     # The highest rate per hour walked is 27.5, at 10:00.
     rates = "".join(re.findall(r'<figure class="chart"><figcaption>Cues per.*?</figure>', page, re.DOTALL))
