@@ -39,7 +39,9 @@ def calm(tmp_path_factory):
 
 
 def headline(page):
-    return html.unescape(re.search(r'<p class="headline">(.*)</p>', page.read_text("utf-8"))[1])
+    return re.sub(
+        "<[^>]*>", "", html.unescape(re.search(r'<p class="headline">(.*)</p>', page.read_text("utf-8"))[1])
+    )
 
 
 def test_cohort_model_names_who_was_left_out_and_replaces_only_its_own_file(cli, lab, cohort, tmp_path):

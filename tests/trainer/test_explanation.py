@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ from fogkit_trainer.explanation.chip_forest import ChipForest
 from fogkit_trainer.explanation.hindrances import hindrances
 from fogkit_trainer.explanation.local import agreement, explain_window
 from fogkit_trainer.explanation.overall import explain_overall
+from fogkit_trainer.explanation.second_forest import reason_for
 from fogkit_trainer.features.catalogue import KINDS
 from fogkit_trainer.features.context import SHIFTS
 from fogkit_trainer.features.feature import Feature
@@ -151,6 +153,8 @@ def test_the_upper_gate_and_the_second_forest_are_told_apart_as_hindrances():
     table = np.array([[1, 0], [0, 0], [0, 1]])
     part = Decisions(replace(detector, second_forest=second), segment, 64 + 32 * np.arange(3), table)
     assert hindrances(part) == ["upper gate", "second forest", None]
+    assert "more vigorous" in reason_for(part, 0, table)
+    assert re.search(r"ordinary activity.*for that forest: .*highest value", reason_for(part, 1, table))
 
 
 @pytest.mark.parametrize("context", ["", *SHIFTS])
