@@ -34,7 +34,7 @@ void desk_reset(void) {
     memset(&running, 0, sizeof running);
     desk_now_us = measured_us = desk_motion_us = 0;
     desk_operation_count = desk_buttons = desk_sent_count = desk_beeps = desk_buzzes = 0;
-    desk_wants_off = desk_is_off = 0;
+    desk_wants_off = desk_is_off = desk_lights = 0;
     app_start(&running);
 }
 
@@ -48,6 +48,8 @@ void desk_run(uint32_t millis) {
     const uint64_t end = desk_now_us + UINT64_C(1000) * millis;
     while (desk_now_us < end && !desk_is_off) {
         hal_sleep_until(app_work(&running));
+        /* The next run begins with a turn of the loop, as a press would bring about. */
+        desk_now_us = desk_now_us > end && !desk_is_off ? end : desk_now_us;
     }
 }
 

@@ -9,11 +9,11 @@ from fogkit_trainer.errors import FogkitError
 ROOT = Path(__file__).parent
 
 # The most that the firmware takes beside a model, with either compiler.
-_OWN_FLASH_BYTES = 22_000
-_OWN_RAM_BYTES = 4_000
+_OWN_FLASH_BYTES = 26_000
+_OWN_RAM_BYTES = 4_800
 _CLIP_RAM_BYTES = 50_000
 # An image may take this much from the log, so that every model fits that did beside the first firmware.
-_BORROWED_BYTES = 16 << 10
+_BORROWED_BYTES = 24 << 10
 
 
 @dataclass(frozen=True)

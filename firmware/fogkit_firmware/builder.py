@@ -64,12 +64,13 @@ def _configure(env: Any) -> None:
         LINKFLAGS=["-Wl,--gc-sections", "-T", build / "image.ld"],
         _LIBFLAGS=" " + " ".join(compiler.libraries),
     )
-    env.BuildSources("$BUILD_DIR/startup", str(ROOT / "platform" / "startup"))
-    if model:
-        env.Clone().BuildSources("$BUILD_DIR/model", str(build / "generated"))
-    # The model keeps the flags that it was profiled with. The rest is built small, to leave it room.
+    env.Clone().BuildSources("$BUILD_DIR/model", str(build / "generated"))
+    # The generated C keeps the flags that it was profiled with. The rest is built small, to leave it room.
     # Zig takes -Oz for -Os, unless it is handed past Zig to Clang.
     env.Append(CCFLAGS=["-Os", *(("-Xclang", "-Oz") if compiler.name.startswith("zig") else ())])
+    env.Clone().BuildSources("$BUILD_DIR/startup", str(ROOT / "platform" / "startup"))
+    # Optimising at the link would drop the start-up's memcpy and memset before it knew that it needs them.
+    env.Append(CCFLAGS=["-flto"], LINKFLAGS=["-Os", "-flto"])
     elf = env.BuildProgram()
     env.Depends(elf, str(build / "image.ld"))
     image = build / "firmware.hex"

@@ -5,21 +5,20 @@ import re
 import struct
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import ConfigDict, Field, with_config
 
-from fogkit_codegen.generate import generate
-from fogkit_firmware import antialias
 from fogkit_firmware.boards import ROOT
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.flags import flag_of
-from fogkit_trainer.model.file import Model
 from fogkit_trainer.model.sensitivity import LEVELS, OWN_LEVEL
 from fogkit_trainer.recordings.orientation import axes_text, axis_map
 from fogkit_trainer.recordings.patient_code import checked_code
-from fogkit_trainer.training.options import Options
 from fogkit_trainer.validation import from_flags
+
+if TYPE_CHECKING:
+    from fogkit_trainer.model.file import Model
 
 # For the application and an interrupt on top of it; the model's share is added.
 _STACK_BYTES = 1280
@@ -106,7 +105,7 @@ def make_settings(cadence_spm: float | None = None, /, **given: Any) -> Settings
     return settings
 
 
-def cadence_of(model: Model | None) -> float | None:
+def cadence_of(model: "Model | None") -> float | None:
     """In steps a minute, rounded as the sensor keeps it."""
     cadence_spm = model.provenance.cadence_spm if model else None
     return round(cadence_spm, 2) if cadence_spm and 0 < cadence_spm < 655 else None
@@ -118,12 +117,12 @@ def as_flag(name: str, value: object) -> str:
     return f"{flag_of(name)}={value:g}" if isinstance(value, float) else f"{flag_of(name)}={value}"
 
 
-def channels_of(model: Model | None, settings: Settings) -> int:
+def channels_of(model: "Model | None", settings: Settings) -> int:
     """Three come from the board's own sensor, and six from the LSM6DS3TR-C."""
     return 6 if settings.gyroscope else model.detector.axes if model else 3
 
 
-def stack_bytes(model: Model | None) -> int:
+def stack_bytes(model: "Model | None") -> int:
     """The model's stack grows with a block of differences, and with a result in the self-test."""
     extra = 4 * model.detector.step + 4 * len(model.detector.features) if model else 0
     return _STACK_BYTES + -(-extra // 8) * 8
@@ -140,22 +139,26 @@ def _as_c(value: Any) -> str:
     return f"{{{', '.join(map(_as_c, value))}}}" if isinstance(value, tuple) else f"{value:d}"
 
 
-def generated(model: Model | None, settings: Settings) -> Generated:
-    files = generate(model).files if model else {}
+def generated(model: "Model | None", settings: Settings) -> Generated:
+    # Every command for a sensor loads this module, and only those that build need these.
+    from fogkit_codegen.front_end.sources import front_end_files
+    from fogkit_codegen.generate import generate
+    from fogkit_firmware.sensors import front_end
+    from fogkit_trainer.training.options import Options
+
     rate_hz = model.detector.rate_hz if model else Options.model_rate_hz
     channels = channels_of(model, settings)
-    lowpass = antialias.design(channels, rate_hz)
+    designed = front_end(channels, rate_hz)
+    files = front_end_files(designed) | (generate(model).files if model else {})
     values = {
         "HAS_MODEL": model is not None,
         "RATE_HZ": rate_hz,
         "AXES": channels,
-        "FILTER_SECTIONS": len(lowpass.sections),
-        "FILTER_Q12": lowpass.sections,
-        "FILTER_DELAY_MS": lowpass.delay_ms,
+        "COUNTS_PER_MG_Q10": round(1.024 * designed.sensor.counts_per_g),
+        "FILTER_DELAY_MS": round(1000 * designed.delay_s),
         "AXIS_MAP": axis_map(settings.axes),
         "GRAVITY_MG": model.provenance.gravity_mg if model else (0, 0, 0),
         "SCORE_TOTAL": model.detector.score_total if model else 0,
-        "POLL_MS": POLL_MS,
         "TEMPO_BPM": settings.tempo_bpm,
         "LONGEST_CUE_S": settings.longest_cue_s,
         "MOTOR": settings.motor,

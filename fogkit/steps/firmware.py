@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fogkit.options import PathLike
-from fogkit.steps.inputs import load_model
+from fogkit.steps.models import load_model
 from fogkit.steps.outputs import check_writable, write_all
 from fogkit_codegen.compilers import chip_compiler
 from fogkit_codegen.generate import generate

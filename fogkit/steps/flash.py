@@ -14,7 +14,7 @@ from fogkit.link.state import Identity, Status, read_identity, settled_status, w
 from fogkit.options import PathLike
 from fogkit.steps.firmware import check_model, warn_of_mismatch
 from fogkit.steps.guard import guard
-from fogkit.steps.inputs import load_model
+from fogkit.steps.models import load_model
 from fogkit_firmware.boards import Board, board_named
 from fogkit_firmware.drive import FAILURE, check_drive, details, failure, holds_image
 from fogkit_firmware.project import project

@@ -13,12 +13,14 @@ from fogkit.link.connection import Command, RefusedError
 from fogkit.link.flash_log import mark_saved
 from fogkit.link.log import decode
 from fogkit.link.records import Type, type_of
+from fogkit.link.replay import replay
 from fogkit.link.state import SETTINGS, read_identity, read_status
 from fogkit_codegen.workspace import scratch
 from fogkit_firmware.settings import Settings, generated
 from fogkit_trainer.features.feature import Feature
 from fogkit_trainer.model.forest import Leaf
-from tests.builders import model
+from fogkit_trainer.recordings.segments import Segment
+from tests.builders import model, recording
 from tests.needs import need_tools
 
 # It always cues.
@@ -202,6 +204,17 @@ def test_a_damaged_record_costs_only_itself(desk):
             assert desk.records[: len(records) - 1] == records[:index] + records[index + 1 :]
 
 
+def test_a_step_too_long_to_be_held_whole_gives_the_same_decisions():
+    need_tools("gcc")
+    long = model([Feature("mean", "acc_lateral", 200), Feature("std", "acc_forward", 100)], step=100)
+    source = recording(np.random.default_rng(0).integers(-2000, 2000, (700, 3)))
+    segment = Segment(source, source.time_s, source.samples.astype(np.int16), source.frozen)
+    with desk_with(long) as desk:
+        desk.boot(BLANK)
+        result = replay(desk.link, long, [segment])
+    assert (result.windows, result.mismatches) == (6, 0)
+
+
 def test_no_frames_or_flash_contents_upset_the_sanitizers():
     need_tools("clang")
     with scratch(generated(MODEL, Settings()).files) as folder:
@@ -212,7 +225,7 @@ def test_no_frames_or_flash_contents_upset_the_sanitizers():
             "-fno-pie",
             "-no-pie",
         ]
-        sources = [*SOURCES, f"-I{HERE}", Path(__file__).with_name("fuzz.c"), "fog_model.c"]
+        sources = [*SOURCES, f"-I{HERE}", Path(__file__).with_name("fuzz.c"), "fog_model.c", "fog_sensor.c"]
         subprocess.run(["clang", *flags, *sources], cwd=folder, check=True)
         command = ["./a.out", "-seed=1", "-runs=1500", "-max_len=600", "-len_control=0"]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)

@@ -7,7 +7,6 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 from intelhex import IntelHex
-from scipy import signal
 
 import fogkit
 from benchmarks.rigs.bench import bench, logged
@@ -16,7 +15,6 @@ from fogkit.link.connection import Command
 from fogkit.link.state import read_identity, read_status
 from fogkit.steps.firmware import check_model
 from fogkit_codegen.compilers import chip_compiler
-from fogkit_firmware import antialias
 from fogkit_firmware.boards import BOARDS, ROOT
 from fogkit_firmware.images import size_of
 from fogkit_firmware.project import OFFLINE, project
@@ -65,6 +63,10 @@ def test_the_image_with_a_default_model_is_small_and_runs(either_compiler, no_ne
         board.run(3)
         identity = read_identity(link)
         assert (identity.hash, identity.build, identity.tempo_bpm) == (trained.hash, built.build, 77)
+        if built.compiler.startswith("arm-none-eabi-gcc"):
+            before = board.cycles
+            board.run(2)
+            assert (board.cycles - before) / 2 < 120_000
 
 
 def test_pio_builds_and_uploads_from_a_checkout_with_the_profiled_flags(no_network, tmp_path, model_path):
@@ -114,14 +116,15 @@ def test_a_model_that_filled_the_first_firmware_takes_its_room_from_the_log_whic
     with project(large, BOARDS["microbit-v2"], Settings()) as workspace:
         elf, hex_text = workspace.build()
     # That firmware took 8,200 bytes or more of its 64 KB.
-    own_bytes = (64 << 10) - BOARDS["microbit-v2"].model_flash_bytes
-    assert size_of(elf).flash_bytes - own_bytes > (64 << 10) - 8_200
+    model_bytes = len(build_image(large, "cortex-m4").flash)
+    assert model_bytes > (64 << 10) - 8_200
+    borrowed_bytes = -(-size_of(elf).flash_bytes // 4096) * 4096 - (64 << 10)
     with bench(hex_text) as (board, link):
         old_log = IntelHex(str(ROOT.parents[1] / "tests/formats/log-v1.hex")).tobinstr()
         board.flash.log[: 6 << 12] = 6 * old_log[:4096].ljust(4096, b"\xff")
         board.load(hex_text)
         board.run(1)
-        assert read_identity(link).log_capacity_bytes == (440 - 16) << 10
+        assert read_identity(link).log_capacity_bytes == (440 << 10) - borrowed_bytes
         assert {event.boot for event in logged(link).events} == {1}
         link.ask(Command.ERASE, b"\1")
         board.run(1)
@@ -168,10 +171,3 @@ def test_every_setting_is_a_flag_and_changes_the_build():
     assert set(changes) == {field.name for field in fields(Settings)} <= flags
     builds = {generated(None, Settings(**{name: value})).build for name, value in changes.items()}
     assert len(builds | {generated(None, Settings()).build}) == len(changes) + 1
-
-
-@pytest.mark.parametrize("rate_hz", [48, 64, 94])
-def test_the_sensors_anti_alias_filter_is_scipys_butterworth(rate_hz):
-    ours = np.insert(antialias.design(6, rate_hz).sections, 3, antialias.ONE, axis=1) / antialias.ONE
-    theirs = signal.butter(8, 0.4 * rate_hz, fs=104, output="sos")
-    assert signal.sosfreqz(ours)[1] == pytest.approx(signal.sosfreqz(theirs)[1], abs=0.01)

@@ -85,7 +85,7 @@ def test_the_counts_and_marks_of_a_level_are_those_of_the_same_day_lived_at_that
         live(sensitivity=level)
         start_s, end_s = np.array([(cue.start_s, cue.end_s) for cue in desk.events("cue")]).T
         assert cues[level - 1] == len(start_s)
-        # A beat wakes the sensor between its polls, which are 32 ms apart.
+        # A beat wakes the sensor between its polls.
         assert cued_s[level - 1] == pytest.approx(sum(end_s - start_s), abs=0.032 * len(start_s))
         met = ((start_s <= last_s[:, None]) & (end_s >= first_s[:, None])).any(axis=1)
         assert [level in mark.levels_met for mark in marks] == met.tolist()
@@ -161,12 +161,13 @@ def test_a_mark_is_met_by_a_cue_that_begins_after_its_period_was_logged(desk):
     assert desk.events("mark")[0].levels_met == (9,)
 
 
-def test_every_mark_of_a_trembling_finger_is_counted(desk):
+@pytest.mark.parametrize("held_s", [0.1, 0.017])
+def test_every_mark_of_a_trembling_finger_is_counted(desk, held_s):
     desk.choose(longest_cue_s=60)
     lean(desk, (30, 2))
     desk.run(2)
     for buttons in [A, 0] * 100:
-        desk.run(0.1, buttons)
+        desk.run(held_s, buttons)
     desk.link.ask(Command.LOG_COUNTS)
     assert [mark.levels_met for mark in desk.events("mark")] == [(8, 9)] * 100
 

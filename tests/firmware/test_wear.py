@@ -338,6 +338,8 @@ def test_a_clip_reaches_back_from_a_mark_and_from_a_silenced_cue_and_holds_what_
         desk.run(10)
 
     desk.move(A_CUE_A_MINUTE)
+    for on in (b"\1", b"\0"):  # Polls give way to tones, so both runs must begin with the same ones.
+        desk.link.ask(Command.RECORD, on)
     act()
     found = desk.log
     assert [clip.type for clip in found.clips] == [Type.MARK_CLIP, Type.SILENCED_CLIP]

@@ -10,9 +10,10 @@ from intelhex import IntelHex
 
 from benchmarks.rigs.bench import beats, bench, image, logged, tilt
 from fogkit.link.connection import Command
-from fogkit.link.state import read_identity, read_status, warnings
+from fogkit.link.state import pack_settings, read_identity, read_status, warnings
 from fogkit_codegen.forest_table import forest_table
-from fogkit_firmware.settings import stack_bytes
+from fogkit_firmware.sensors import front_end
+from fogkit_firmware.settings import Settings, stack_bytes
 from fogkit_hostsim.board.sensors import Chip
 from fogkit_hostsim.board.twi import ON_BOARD
 from fogkit_hostsim.board.wearer import Wearer
@@ -185,6 +186,21 @@ def test_a_recording_carries_on_after_a_reset_and_a_stopped_one_stays_stopped():
         ]
 
 
+def test_a_reset_during_an_erase_keeps_the_period_of_wear():
+    with bench(tilt_image()) as (board, link):
+        board.run(1)
+        erase, erases = board.bus.on_write["NVMC_ERASEPAGE"], board.flash.erases
+        board.bus.on_write["NVMC_ERASEPAGE"] = lambda page: (erase(page), board.engine.emu_stop())
+        board.accelerometer._motion = lambda t: (0, *(9000 * np.sin([1e3 * t, 7e3 * t])), 0, 0, 0)
+        link.ask(Command.RECORD, b"\1")
+        while board.flash.erases == erases:  # The erase follows the record that begins a page.
+            board.step()
+        reset_s = board.bus.now_s
+        board.bus.on_write["NVMC_ERASEPAGE"] = erase
+        board.reset()
+        assert [one.end_s for one in events(link, "wear")] == pytest.approx([reset_s], abs=0.2)
+
+
 def test_the_buttons_alone_record_and_mark_with_no_model_and_mapped_axes():
     motion = lambda _: (100, -200, 900, 10, 20, -30)  # noqa: E731
     with bench(image(None, axes="-y,z,x", gyroscope=True), motion) as (board, link):
@@ -285,8 +301,10 @@ def test_another_accelerometer_is_named_and_not_read(chip, state):
         assert (status.streaming, status.decisions) == (False, 0)
 
 
-def test_a_model_that_fails_its_self_test_is_shown_and_never_cues():
-    words = np.array(forest_table(tilt().detector.trees, ["f"]).words, "<u2").tobytes()
+@pytest.mark.parametrize("table", ["trees", "filter"])
+def test_a_damaged_table_fails_the_self_test_which_is_shown_and_never_cues(table):
+    trees, taps = forest_table(tilt().detector.trees, ["f"]).words, front_end(3, 64).taps[0].rows
+    words = (np.array(trees, "<u2") if table == "trees" else taps.astype("<i2")).tobytes()
     damaged, text = IntelHex(io.StringIO(tilt_image())), io.StringIO()
     damaged[damaged.tobinstr().index(words)] ^= 1
     damaged.write_hex_file(text)
@@ -338,10 +356,12 @@ def test_time_runs_on_when_the_microsecond_counter_wraps():
     ],
 )
 def test_a_strap_on_the_wrong_way_gets_a_warning_with_axes_that_mend_it(gravity, right):
-    def said(**settings):
-        with bench(image(tilt, **settings), lambda _: (*gravity, 0, 0, 0)) as (board, link):
-            board.run(1)
-            return " ".join(warnings(read_identity(link), read_status(link)))
+    def said():
+        board.run(1)
+        return " ".join(warnings(read_identity(link), read_status(link)))
 
-    assert f"--axes={right}." in said() if right else not said()
-    assert not right or not said(axes=right)
+    with bench(tilt_image(), lambda _: (*gravity, 0, 0, 0)) as (board, link):
+        if right:
+            assert f"--axes={right}." in said()
+            link.ask(Command.SET, pack_settings(Settings(axes=right)))
+        assert not said()

@@ -60,12 +60,12 @@ def test_on_a_battery_all_but_the_accelerometer_sleeps(interface, began_on_usb):
     assert awake["UART"] == awake["TIMER0"] == awake["interface chip"] == awake["power LED"] == 0
     # 200 samples of six bytes take 2.8 % of the time at 390 kHz, and the CPU sleeps through that.
     assert awake["CPU"] < 0.01 < 0.028 < awake["I2C"] < 0.04
-    assert 0 < awake["crystal"] < 0.02
+    assert 0 < awake["crystal"] < 0.006
     assert awake["erratum 246"] == awake["edge bus's pull-ups"] == 0
     # Two lines with 1 kΩ to nearly 3 V, each low for half of the time.
     assert estimate_ma(awake)["sensor bus's pull-ups"] == pytest.approx(3 * awake["I2C"])
     crystal_ma = 0.25 * (interface == "nRF52820")
-    assert 0.3 < sum(estimate_ma(awake).values()) - crystal_ma < 0.45
+    assert 0.25 < sum(estimate_ma(awake).values()) - crystal_ma < 0.28
 
 
 @pytest.mark.parametrize("interface", ["KL27", "nRF52820"])
@@ -291,6 +291,23 @@ def test_the_low_rate_saves_current_and_ends_for_a_recording():
     assert np.abs(np.concatenate(take.blocks) - [0, 1000, 0]).max() < 8
 
 
+def test_a_sensor_that_comes_loose_during_a_read_at_the_low_rate_is_not_taken_for_movement():
+    with bench(tilt_image(), usb=False) as (board, _):
+        board.run(11)
+        chip, transmit = board.accelerometer, board.accelerometer.transmit
+
+        def drop_out_for_the_samples(count):
+            chip.connected = count == 1
+            return transmit(count)
+
+        chip.transmit = drop_out_for_the_samples
+        board.run(0.05)
+        assert not chip.connected
+        chip.transmit, chip.connected = transmit, True
+        board.run(0.5)
+        assert is_slow(board)
+
+
 def wire_as_a_v1(board, supply_mv):
     """Its bus and its ADC, which QEMU lacks. The ADC's registers lie where the v2's does."""
     bus = board.bus
@@ -311,6 +328,8 @@ def test_the_v1_reads_its_sensor_and_has_the_low_rate_on_a_battery(supply_mv, on
         wire_as_a_v1(board, supply_mv)
         board.run(10.7)
         assert is_slow(board) == on_battery
+        looks_s = []  # It has no latch, so it must look at the buttons often.
+        board.bus.on_read["P0_IN"] = lambda: looks_s.append(board.bus.now_s) or 0xFFFFFFFF
         board.run(0.3)
-        assert not is_slow(board)
+        assert not is_slow(board) and len(looks_s) > 9 and np.diff(looks_s).max() < 0.032
         assert board.accelerometer.measured > 2000 and board.accelerometer.lost == 0

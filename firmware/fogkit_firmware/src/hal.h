@@ -32,7 +32,8 @@ uint32_t hal_device_id(unsigned half);
 uint32_t hal_micros(void);
 /* CPU cycles, wrapping; always 0 on a core that cannot count them. */
 uint32_t hal_cycles(void);
-/* Sleeps until then, or until a byte arrives. */
+/* Sleeps until then, or until a byte arrives. While the buttons are at rest, it also returns soon
+ * after one is pressed. It may return early for no reason. */
 void hal_sleep_until(uint32_t micros);
 
 /* The next byte received, or -1. */
@@ -53,7 +54,9 @@ uint32_t hal_flash_read(uint32_t offset);
 void hal_flash_write(uint32_t offset, uint32_t word);
 void hal_flash_erase(uint32_t page_offset);
 
-/* Those that are held down. The v2 also gives, once, a press that came and went between calls. */
+/* Those that are held down. The v2 also gives, once, a press that came and went between calls.
+ * The buttons are at rest once this many calls in a row have given none. */
+#define HAL_SETTLING_READINGS 2u
 unsigned hal_buttons(void);
 void hal_lights(unsigned lit);
 void hal_sound(bool on);

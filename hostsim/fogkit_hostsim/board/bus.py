@@ -11,7 +11,15 @@ ERRATUM_246 = {0x4007AC84: "ERRATUM_246"}
 # A write to one of these sets or clears the bits that are ones.
 _MASKS = {"ARM_NVIC_ISER", "PPI_CHENSET"} | {
     f"{register}{change}"
-    for register in ("UART0_INTEN", "TWI0_INTEN", "TIMER0_INTEN", "RTC0_INTEN", "P0_OUT", "P1_OUT")
+    for register in (
+        "UART0_INTEN",
+        "TWI0_INTEN",
+        "GPIOTE_INTEN",
+        "TIMER0_INTEN",
+        "RTC0_INTEN",
+        "P0_OUT",
+        "P1_OUT",
+    )
     for change in ("SET", "CLR")
 }
 

@@ -62,6 +62,7 @@ _PAINT = b"\xa5"
 _HARD_FAULT = -13
 _UART0_IRQ = 2
 _TWI0_IRQ = 3
+_GPIOTE_IRQ = 6
 _TIMER0_IRQ = 8
 _RTC0_IRQ = 11
 BY_PIN = 1
@@ -331,6 +332,8 @@ class Microbit:
             due.append((self.rtc.alarm_s, _RTC0_IRQ))
         if values["TIMER0_INTENSET"] >> 17 & 1:
             due.append((self.timers.alarm_s, _TIMER0_IRQ))
+        if values["GPIOTE_INTENSET"] >> 31 & values["GPIOTE_EVENTS_PORT"]:
+            due.append((self.bus.now_s, _GPIOTE_IRQ))
         if incoming and values["UART0_INTENSET"] >> 2 & 1:
             # One interrupt stands for those of up to 64 bytes.
             due.append((incoming[min(len(incoming), 64) - 1][0], _UART0_IRQ))

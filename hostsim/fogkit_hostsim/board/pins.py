@@ -56,6 +56,7 @@ class Pins:
 
     def reset(self) -> None:
         self._latch = self._outputs = 0
+        self._detecting = False
         self._connected: set[int] = set()
 
     def _configure(self, pin: int, value: int) -> None:
@@ -70,12 +71,15 @@ class Pins:
         return self._bus.values[f"P{pin // 32}_PIN_CNF{pin % 32}"] >> 16 == _SENSE_LOW
 
     def pull_low(self, pin: int) -> None:
-        """For a moment."""
-        self._latch |= self._senses_low(pin) << pin
+        """For a moment. All pins that sense share one signal, and only its rise is an event."""
+        if self._senses_low(pin):
+            self._latch |= 1 << pin
+            self._bus.values["GPIOTE_EVENTS_PORT"] |= not self._detecting
 
     def latch_buttons(self) -> None:
         for button in self.held:
             self.pull_low(_BUTTONS[button])
+        self._detecting = any(self._senses_low(_BUTTONS[button]) for button in self.held)
 
     def _unlatch(self, mask: int) -> None:
         self._latch &= ~mask

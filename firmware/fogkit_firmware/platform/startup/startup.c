@@ -18,6 +18,7 @@ static void halt(void) {
 void fault_interrupt(void) __attribute__((weak, alias("halt")));
 void uart0_interrupt(void) __attribute__((weak, alias("halt")));
 void twi0_interrupt(void) __attribute__((weak, alias("halt")));
+void gpiote_interrupt(void) __attribute__((weak, alias("halt")));
 void timer0_interrupt(void) __attribute__((weak, alias("halt")));
 void rtc0_interrupt(void) __attribute__((weak, alias("halt")));
 
@@ -36,6 +37,7 @@ __attribute__((section(".vectors"), used)) static const struct {
               [5] = fault_interrupt,
               [15 + 2] = uart0_interrupt,
               [15 + 3] = twi0_interrupt,
+              [15 + 6] = gpiote_interrupt,
               [15 + 8] = timer0_interrupt,
               [15 + 11] = rtc0_interrupt}};
 

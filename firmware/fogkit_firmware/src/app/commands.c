@@ -101,7 +101,7 @@ static void put_status(frame_writer *out, const app *self) {
     frame_put(out, self->now_ms, 4);
     frame_put(out, packed, 2);
     frame_put(out, self->motion.status, 1);
-    frame_put(out, resampler_period_ns(&self->motion.resampler), 4);
+    frame_put(out, motion_period_ns(&self->motion), 4);
     for (unsigned axis = 0; axis < 3; axis++) {
         frame_put(out, (uint16_t)(self->motion.gravity_q7[axis] >> 7), 2);
     }
@@ -420,18 +420,19 @@ static void answer(app *self, const uint8_t *request, size_t size) {
     frame_end(&out);
 }
 
-void commands_serve(app *self) {
+bool commands_serve(app *self) {
     /* Bounded, so that endless noise cannot keep the sensor waiting. */
     for (unsigned i = 0; i < 256; i++) {
         const int byte = hal_serial_read();
         if (byte < 0) {
-            return;
+            return i > 0;
         }
         const size_t size = frame_parse(&self->parser, (uint8_t)byte);
         /* A reply is our own, echoed. */
         if (size > 0 && !(self->parser.bytes[2] & REPLY)) {
             answer(self, self->parser.bytes, size);
-            return;
+            break;
         }
     }
+    return true;
 }

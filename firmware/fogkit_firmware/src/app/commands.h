@@ -5,7 +5,7 @@
 
 #include "state.h"
 
-/* Answers at most one request. */
-void commands_serve(app *self);
+/* Answers at most one request. Returns whether any byte had come. */
+bool commands_serve(app *self);
 
 #endif

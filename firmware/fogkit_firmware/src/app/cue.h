@@ -3,6 +3,7 @@
 #ifndef CUE_H
 #define CUE_H
 
+#include "fog_sensor.h"
 #include "preferences.h"
 #include "tally.h"
 #include "tones.h"
@@ -13,11 +14,9 @@ typedef enum { CUE_OVER = 0, CUE_SILENCED = 1, CUE_TOO_LONG = 2, CUE_INTERRUPTED
 typedef enum { SIGNAL_BATTERY, SIGNAL_DOSE } cue_signal_kind;
 
 typedef struct {
-    tally tally;     /* which also holds the levels that cue now */
-    unsigned wanted; /* the levels at which the model cues */
-    unsigned spent;  /* those cut short, and not to start again until the model has let go */
-    uint32_t began_ms[LEVELS];
-    unsigned in_force;  /* the level of the cue that is logged, as a set */
+    fog_cue levels[LEVELS];
+    tally tally;        /* which also holds the levels that cue now, as a set */
+    unsigned in_force;  /* the place in `levels` of the cue that is logged */
     bool active;        /* that level cues */
     bool audible;       /* and the sensor is not silent */
     bool withheld;      /* the schedule is in a silent block */
@@ -29,8 +28,8 @@ typedef struct {
     tones tones;
     bool tones_owed; /* a recording's first have yet to be played whole */
     bool beeping, buzzing;
-    cue_ending ending;   /* of the latest cue */
-    uint32_t started_ms; /* of the sound */
+    cue_ending ending; /* of the latest cue */
+    uint32_t signalled_ms;
 } cue;
 
 /* Follows a decision of the model. Stop the cue before `chosen` gets another level or silence. */

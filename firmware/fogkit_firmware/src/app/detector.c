@@ -10,20 +10,29 @@ void detector_restart(detector *self) {
     fog_init(&self->state);
     self->levels = (fog_levels){0};
     self->result.cue = false;
-    self->cycles_so_far = self->filled = 0;
+    self->cycles_so_far = self->filled = self->held = 0;
 }
 
 bool detector_push(detector *self, const int16_t *sample) {
+    int16_t *values = self->values + self->held * FOG_AXES;
+    for (unsigned axis = 0; axis < FOG_AXES; axis++) {
+        values[axis] = sample[axis];
+    }
+    self->held++;
+    if (++self->filled < FOG_STEP && self->held < DETECTOR_VALUES / FOG_AXES) {
+        return false;
+    }
     const uint32_t before = hal_cycles();
-    fog_push(&self->state, sample, 1, &self->result);
+    fog_push(&self->state, self->values, self->held, &self->result);
     self->cycles_so_far += hal_cycles() - before;
+    self->held = 0;
     if (self->result.ready) {
         self->decisions++;
         self->cycles_last = self->cycles_so_far;
         self->cycles_max =
             self->cycles_last > self->cycles_max ? self->cycles_last : self->cycles_max;
     }
-    if (++self->filled == FOG_STEP) {
+    if (self->filled == FOG_STEP) {
         self->cycles_so_far = self->filled = 0;
     }
     return self->result.ready;
@@ -73,3 +82,7 @@ const char *detector_hash(void) {
 }
 
 #endif
+
+unsigned detector_awaited(const detector *self) {
+    return FOG_STEP - self->filled;
+}

@@ -324,9 +324,13 @@ void journal_tidy(journal *self) {
         erase_next_page(self);
         return;
     }
-    const uint32_t page = self->wipe_from -= PAGE;
-    const bool settings = page >= CAPACITY && hal_flash_read(page) == JOURNAL_SETTINGS_MAGIC;
-    if (!settings && written_to(page, page + PAGE) > page) {
-        hal_flash_erase(page);
+    /* A blank page only has to be read, so several fit one call. */
+    for (unsigned pages = 0; pages < 4 && journal_is_wiping(self); pages++) {
+        const uint32_t page = self->wipe_from -= PAGE;
+        const bool settings = page >= CAPACITY && hal_flash_read(page) == JOURNAL_SETTINGS_MAGIC;
+        if (!settings && written_to(page, page + PAGE) > page) {
+            hal_flash_erase(page);
+            return;
+        }
     }
 }

@@ -6,6 +6,14 @@
 #define SENSOR imu_lsm303agr
 #endif
 
+/* Polls are this many thousandths of the sensor's period apart: about 52 ms, a third of what the
+ * smaller FIFO holds. The rest is for failed reads and a slow model. With a whole number of
+ * periods, every poll would fall at the same place between two samples, and misjudge their time
+ * alike. */
+#define POLL_MILLIPERIODS (FOG_SENSOR_HZ / 20 * 1000u + 382)
+/* Sooner while the stream waits for a poll to begin, or to come back to the full rate. */
+#define ALERT_POLL_US UINT32_C(32000)
+
 /* Both chips need time after power-up, and their first samples are unsettled: the
  * gyroscope's for 99 ms. */
 #define WAKE_US UINT32_C(50000)
@@ -17,6 +25,7 @@
 
 /* The wearer is still once every axis has stayed this near to its mean for this long. */
 #define STILL_MG 30
+#define COUNTS_OF(mg) ((mg) * SETTING_COUNTS_PER_MG_Q10 >> 10)
 #define STILL_US UINT32_C(10000000)
 
 static void fail(motion *self, imu_status status, uint32_t now_us) {
@@ -43,26 +52,15 @@ static void start(motion *self, uint32_t now_us) {
     }
 }
 
-static void read_sample(const motion *self, unsigned index, int16_t *sample) {
-    int16_t chip[SETTING_AXES];
-    SENSOR.convert(self->bytes + index * 2 * SETTING_AXES, chip);
-    for (unsigned triple = 0; triple < SETTING_AXES; triple += 3) {
-        for (unsigned axis = 0; axis < 3; axis++) {
-            const int from = self->axis_map[axis];
-            const int16_t value = chip[triple + (unsigned)(from < 0 ? -from : from) - 1];
-            sample[triple + axis] = (int16_t)(from < 0 ? -value : value);
-        }
+static void keep_latest(motion *self, unsigned index) {
+    for (unsigned value = 0; value < SETTING_AXES; value++) {
+        self->latest[value] = self->counts[index * SETTING_AXES + value];
     }
 }
 
 static void begin_stream(motion *self, uint32_t now_ms, uint32_t now_us) {
-    int16_t sample[SETTING_AXES];
-    read_sample(self, self->taken - 1, sample);
-    antialias_start(&self->antialias, sample);
-    resampler_start(&self->resampler, SENSOR.nominal_period_us, sample);
-    for (unsigned axis = 0; axis < 3; axis++) {
-        self->gravity_q7[axis] = sample[axis] * INT32_C(128);
-    }
+    keep_latest(self, self->taken - 1);
+    fog_resampler_start(&self->resampler, self->latest, self->axis_map);
     self->streaming = true;
     self->status = IMU_OK;
     self->stream_ms = now_ms - SETTING_FILTER_DELAY_MS;
@@ -72,18 +70,27 @@ static void begin_stream(motion *self, uint32_t now_ms, uint32_t now_us) {
     self->moved_us = now_us;
 }
 
-static bool has_moved(const motion *self) {
-    for (unsigned index = self->skipped; index < self->taken; index++) {
-        int16_t sample[SETTING_AXES];
-        read_sample(self, index, sample);
-        for (unsigned axis = 0; axis < 3; axis++) {
-            const int32_t change = sample[axis] - (self->gravity_q7[axis] >> 7);
-            if (change > STILL_MG || change < -STILL_MG) {
+static bool has_moved(const motion *self, unsigned first) {
+    for (unsigned axis = 0; axis < 3; axis++) {
+        const int from = self->axis_map[axis];
+        const int32_t mean = COUNTS_OF(self->gravity_q7[axis] >> 7);
+        const int32_t least = (from < 0 ? -mean : mean) - COUNTS_OF(STILL_MG);
+        const int16_t *counts = self->counts + (from < 0 ? -from : from) - 1;
+        for (unsigned index = first; index < self->taken; index++) {
+            if ((uint32_t)(counts[index * SETTING_AXES] - least) > 2 * COUNTS_OF(STILL_MG)) {
                 return true;
             }
         }
     }
     return false;
+}
+
+/* The samples at the full rate that fill this much more time. */
+static unsigned count_owed(motion *self, uint32_t elapsed_us) {
+    self->owed_ns += 1000 * elapsed_us;
+    const unsigned count = self->owed_ns / self->period_ns;
+    self->owed_ns -= count * self->period_ns;
+    return count;
 }
 
 /* The chip does not tell how many samples a failed read took with it, but the clock does, to within
@@ -92,7 +99,8 @@ static unsigned count_missing(const motion *self, uint32_t elapsed_us) {
     if (!self->may_have_lost || self->slow) {
         return 0;
     }
-    const unsigned least = self->known + elapsed_us * 1000 / resampler_period_ns(&self->resampler);
+    const unsigned least =
+        self->known + elapsed_us * 1000 / fog_resampler_period_ns(&self->resampler);
     const unsigned found = self->taken + self->left;
     return least > found ? least - found : 0;
 }
@@ -110,12 +118,12 @@ static imu_status follow_stream(motion *self, uint32_t now_us) {
     }
     const unsigned measured = given + self->left - self->known;
     self->status = self->missing > 0 ? IMU_BUS_ERROR : IMU_OK;
-    self->due = self->slow ? resampler_expected(&self->resampler, elapsed_us) : given;
-    resampler_time(&self->resampler, elapsed_us, self->slow ? self->due : measured);
+    self->due = self->slow ? count_owed(self, elapsed_us) : given;
+    fog_resampler_time(&self->resampler, elapsed_us, self->slow ? self->due : measured);
     self->skipped = self->unsettled < self->taken ? self->unsettled : self->taken;
     self->unsettled -= self->skipped;
 
-    const bool still = self->may_slow && SENSOR.set_low_rate && !has_moved(self);
+    const bool still = self->may_slow && SENSOR.set_low_rate && !has_moved(self, self->skipped);
     if (!still) {
         self->moved_us = now_us;
     }
@@ -124,9 +132,19 @@ static imu_status follow_stream(motion *self, uint32_t now_us) {
         return IMU_OK;
     }
     self->slow = slow;
+    self->period_ns = fog_resampler_period_ns(&self->resampler);
+    self->owed_ns = self->period_ns / 2;
     /* One more may have been measured before the change. */
     self->unsettled = IMU_UNSETTLED_SAMPLES + 1;
     return SENSOR.set_low_rate(slow);
+}
+
+bool motion_self_test(motion *self) {
+    return fog_resampler_self_test(&self->resampler);
+}
+
+uint32_t motion_period_ns(const motion *self) {
+    return self->index > 0 ? fog_resampler_period_ns(&self->resampler) : 0;
 }
 
 void motion_set_axes(motion *self, const int8_t *axis_map) {
@@ -151,8 +169,18 @@ static bool bear_with_failure(motion *self, uint32_t now_us) {
     return now_us - self->troubled_us < PATIENCE_US;
 }
 
+/* A chip that comes loose during a read goes unnoticed on I2C, and leaves all ones for data. So its
+ * identity is read again, unless the samples are those of a wearer who is as still as before. */
+static imu_status read_samples(motion *self) {
+    const imu_status status = SENSOR.read(self->counts, &self->taken, &self->left);
+    if (status != IMU_OK || self->taken == 0 || (self->slow && !has_moved(self, 0))) {
+        return status;
+    }
+    return imu_identify(SENSOR.address, SENSOR.identity) == IMU_OK ? IMU_OK : IMU_BUS_ERROR;
+}
+
 void motion_poll(motion *self, uint32_t now_ms) {
-    const uint32_t now_us = hal_micros();
+    const uint32_t now_us = self->polled_us = hal_micros();
     self->taken = self->missing = self->due = self->used = 0;
     if (!self->started) {
         if (now_us - self->since_us >= (self->failed_before ? RETRY_US : WAKE_US)) {
@@ -160,7 +188,7 @@ void motion_poll(motion *self, uint32_t now_ms) {
         }
         return;
     }
-    imu_status status = SENSOR.read(self->bytes, &self->taken, &self->left);
+    imu_status status = read_samples(self);
     if (self->taken > 0) {
         self->heard_us = now_us;
     }
@@ -184,30 +212,56 @@ void motion_poll(motion *self, uint32_t now_ms) {
     self->troubled = self->troubled && (self->missing > 0 || self->taken == 0);
 }
 
-bool motion_next(motion *self, int16_t *sample) {
-    while (self->streaming && !resampler_pull(&self->resampler, sample)) {
-        if (self->used == self->due) {
-            return false;
-        }
-        /* Where there is no sample to be trusted, the last one stands in. */
-        const unsigned given = self->missing + self->taken;
-        const unsigned index = self->used++ * given / self->due;
+/* Gives the resampler as many of the samples that are due as it has room for. */
+static void feed(motion *self) {
+    if (self->due == self->taken && self->missing + self->skipped == 0) {
+        const int16_t *rest = self->counts + self->used * SETTING_AXES;
+        self->used += (unsigned)fog_resampler_push(&self->resampler, rest, self->due - self->used);
+        keep_latest(self, self->taken - 1);
+        return;
+    }
+    /* Where there is no sample to be trusted, the last one stands in. */
+    const unsigned given = self->missing + self->taken;
+    for (; self->used < self->due; self->used++) {
+        const unsigned index = self->used * given / self->due;
         if (index >= self->missing + self->skipped && index < given) {
-            read_sample(self, index - self->missing, self->latest);
+            keep_latest(self, index - self->missing);
         }
-        for (unsigned axis = 0; axis < SETTING_AXES; axis++) {
-            sample[axis] = self->latest[axis];
+        if (!fog_resampler_push(&self->resampler, self->latest, 1)) {
+            return;
         }
-        antialias_apply(&self->antialias, sample);
-        resampler_push(&self->resampler, sample);
     }
-    if (self->streaming) {
-        for (unsigned axis = 0; axis < 3; axis++) {
-            self->gravity_q7[axis] += sample[axis] - (self->gravity_q7[axis] >> 7);
+}
+
+size_t motion_pull(motion *self, int16_t *samples, size_t most) {
+    size_t count = 0;
+    for (bool more = self->streaming; more; more = count < most && self->used < self->due) {
+        if (self->used < self->due) {
+            feed(self);
         }
-        self->index++;
+        count += fog_resampler_pull(&self->resampler, samples + count * SETTING_AXES, most - count);
     }
-    return self->streaming;
+    for (unsigned axis = 0; axis < 3 && count > 0; axis++) {
+        int32_t mean_q7 = self->index ? self->gravity_q7[axis] : samples[axis] * INT32_C(128);
+        for (size_t i = 0; i < count; i++) {
+            mean_q7 += samples[i * SETTING_AXES + axis] - (mean_q7 >> 7);
+        }
+        self->gravity_q7[axis] = mean_q7;
+    }
+    self->index += (uint32_t)count;
+    return count;
+}
+
+uint32_t motion_wait_us(const motion *self, unsigned samples) {
+    return fog_resampler_wait_us(&self->resampler, samples);
+}
+
+uint32_t motion_pause_us(const motion *self) {
+    if (self->left > 0) {
+        return 0;
+    }
+    return self->streaming && !self->slow ? motion_period_ns(self) / 1000 * POLL_MILLIPERIODS / 1000
+                                          : ALERT_POLL_US;
 }
 
 void motion_rest(motion *self) {

@@ -8,15 +8,16 @@
 #ifndef MOTION_H
 #define MOTION_H
 
-#include "antialias.h"
 #include "drivers/imu.h"
-#include "resampler.h"
+#include "fog_sensor.h"
+#include "settings.h"
 
 /* All zeros is a sensor that is yet to be started. */
 typedef struct {
     imu_status status; /* the latest fault, until samples flow again */
     bool started, streaming, failed_before;
-    uint32_t since_us;            /* of the latest start or failure */
+    uint32_t since_us; /* of the latest start or failure */
+    uint32_t polled_us;
     uint32_t looked_us, heard_us; /* of the latest look at the FIFO, and the latest with news */
     uint32_t stream_ms;           /* when the stream's first sample was measured */
     uint32_t index;               /* samples that the stream has given */
@@ -29,24 +30,32 @@ typedef struct {
     uint32_t troubled_us;
     bool may_slow; /* set by the application, which allows the low rate */
     bool slow;
-    unsigned unsettled, skipped; /* samples yet to be left out, and those of the latest poll */
-    uint32_t moved_us;           /* when the wearer last moved, or the low rate was not allowed */
-    int16_t latest[SETTING_AXES];
-    int32_t gravity_q7[3]; /* the acceleration, smoothed over 128 samples */
+    uint32_t period_ns,
+        owed_ns; /* at the low rate: the full rate's period, and time not yet filled */
+    unsigned unsettled, skipped;  /* samples yet to be left out, and those of the latest poll */
+    uint32_t moved_us;            /* when the wearer last moved, or the low rate was not allowed */
+    int16_t latest[SETTING_AXES]; /* the last good sample, in counts */
+    int32_t gravity_q7[3];        /* the acceleration, smoothed over 128 samples */
     int8_t axis_map[3];
-    antialias antialias;
-    resampler resampler;
-    uint8_t bytes[IMU_BATCH_BYTES];
+    int16_t counts[IMU_BATCH_VALUES];
+    fog_resampler resampler;
 } motion;
 
+/* Checks the resampler and its table. Call it before the first poll. */
+bool motion_self_test(motion *self);
 /* For forward, vertical and lateral: 1, 2 or 3 for the chip's x, y or z, negative if reversed. Call
  * it before the first poll. A change ends the stream. */
 void motion_set_axes(motion *self, const int8_t *axis_map);
-/* Drains the sensor's FIFO, or tries to start the sensor. Call it at least every 140 ms, and again
- * at once while `left` is above 0, which it also is after a failed read. */
+/* Drains the sensor's FIFO, or tries to start the sensor. */
 void motion_poll(motion *self, uint32_t now_ms);
-/* The next sample from that poll, if there is one. */
-bool motion_next(motion *self, int16_t *sample);
+/* Up to `most` more samples from that poll. Call it until it gives fewer. */
+size_t motion_pull(motion *self, int16_t *samples, size_t most);
+/* How long after the latest poll the stream will have so many more samples to give. */
+uint32_t motion_wait_us(const motion *self, unsigned samples);
+/* How long after the latest poll the next is due, if no sample is awaited sooner. */
+uint32_t motion_pause_us(const motion *self);
+/* The sensor's period as last measured; 0 before its first sample. */
+uint32_t motion_period_ns(const motion *self);
 /* Ends the stream and powers the sensor down. The next poll would start it again. */
 void motion_rest(motion *self);
 

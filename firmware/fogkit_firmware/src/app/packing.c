@@ -22,8 +22,7 @@ static unsigned plain_bits(packed_axis before) {
     return bits;
 }
 
-static packed_axis moved(packed_axis before, int32_t steps) {
-    const int32_t change = steps * (INT32_C(1) << step_shift(before));
+static packed_axis moved(packed_axis before, int32_t change) {
     const int32_t size = (3 * before.size + (change < 0 ? -change : change)) >> 2;
     return (packed_axis){(int16_t)(before.value + change), (uint16_t)size};
 }
@@ -36,8 +35,8 @@ packed_axis packing_round(packed_axis before, int16_t value) {
     const unsigned shift = step_shift(before);
     const int32_t change = packing_first(value).value - before.value;
     /* A tie goes to the smaller move, so that a steady value does not drift one way. */
-    const int32_t steps = ((change < 0 ? -change : change) + (1 << shift) / 2 - 1) >> shift;
-    return moved(before, change < 0 ? -steps : steps);
+    const int32_t size = ((change < 0 ? -change : change) + (1 << shift) / 2 - 1) >> shift << shift;
+    return moved(before, change < 0 ? -size : size);
 }
 
 void packing_put(uint32_t *words, uint32_t *bit, packed_axis before, packed_axis after) {
@@ -76,5 +75,6 @@ packed_axis packing_get(packed_bits *from, packed_axis before) {
     }
     const uint32_t number =
         ones < ESCAPE_ONES ? ones << plain | take(from, plain) : take(from, ESCAPED_BITS);
-    return moved(before, number & 1 ? -(int32_t)(number / 2) - 1 : (int32_t)(number / 2));
+    const int32_t steps = number & 1 ? -(int32_t)(number / 2) - 1 : (int32_t)(number / 2);
+    return moved(before, steps * (INT32_C(1) << step_shift(before)));
 }

@@ -1,5 +1,11 @@
 #include "panel.h"
 
+/* Between two readings of buttons that are in use. It outlasts a contact's bounce. */
+enum { READ_EVERY_MS = 16 };
+/* A light draws 15 times the current of all the rest, so the wink that says all is well is short.
+ */
+enum { WINK_EVERY_MS = 2048, WINK_MS = 10, WARNING_WINK_MS = 32 };
+
 #define LONG_PRESS_MS 2000
 /* A wearer who reaches down to silence a cue may get there after it has ended. */
 #define LATE_PRESS_MS 2000
@@ -8,14 +14,17 @@
 /* B that comes later than this after A silences a cue in a freeze, and is no dose. */
 #define TOGETHER_MS 1000
 
-/* In silent wear there is nothing to silence, and a cue must not change what the button does. */
-static void follow_button_b(app *self, bool held, bool pressed) {
+/* In silent wear there is nothing to silence, and a cue must not change what button B does. */
+static void follow_cue(app *self) {
     if (self->cue.audible) {
         self->cued_ms = self->now_ms;
         self->just_cued = true;
     } else if (self->now_ms - self->cued_ms >= LATE_PRESS_MS) {
         self->just_cued = false;
     }
+}
+
+static void follow_button_b(app *self, bool held, bool pressed) {
     if (pressed) {
         self->b_down_ms = self->now_ms;
         self->b_counting = true;
@@ -62,8 +71,7 @@ static bool is_letting_go(app *self, unsigned held) {
     return both->marked;
 }
 
-static void read_buttons(app *self) {
-    unsigned held = hal_buttons();
+static void follow_buttons(app *self, unsigned held) {
     const unsigned pressed = held & ~self->buttons;
     self->buttons = held;
     if (self->check.active) {
@@ -80,11 +88,27 @@ static void read_buttons(app *self) {
     follow_both_buttons(self, held, pressed);
 }
 
-static unsigned lights(const app *self) {
+bool panel_read(app *self) {
+    follow_cue(self);
+    if (self->readings_left > 0 && self->now_ms - self->read_ms < READ_EVERY_MS) {
+        return false;
+    }
+    const unsigned held = hal_buttons();
+    if (!held && self->readings_left == 0 && !self->dose.marked) {
+        return false;
+    }
+    self->read_ms = self->now_ms;
+    self->readings_left =
+        held ? HAL_SETTLING_READINGS : self->readings_left - (self->readings_left > 0);
+    follow_buttons(self, held);
+    return true;
+}
+
+static unsigned lights(const app *self, bool wink) {
     if (self->check.active) {
         return self->check.lit;
     }
-    const bool blink = self->now_ms & 256, wink = (self->now_ms & 2047) < 64;
+    const bool blink = self->now_ms & 256;
     const bool bad_model = SETTING_HAS_MODEL && !self->detector.sound;
     unsigned lit = 0;
     if (self->cue.audible ||
@@ -104,7 +128,27 @@ static unsigned lights(const app *self) {
     return lit;
 }
 
-void panel_update(app *self) {
-    read_buttons(self);
-    hal_lights(lights(self));
+/* The milliseconds that are left of a wink, or 0 between winks. */
+static uint32_t wink_left_ms(app *self) {
+    if ((self->now_ms ^ self->winked_ms) >= WINK_EVERY_MS) {
+        self->winked_ms = self->now_ms;
+    }
+    const uint32_t lit_ms = self->now_ms - self->winked_ms;
+    if (lit_ms >= WARNING_WINK_MS) {
+        return 0;
+    }
+    const bool warning = self->battery.state != BATTERY_GOOD || !journal_sample_room(&self->log);
+    return warning ? WARNING_WINK_MS - lit_ms : lit_ms < WINK_MS ? WINK_MS - lit_ms : 0;
+}
+
+uint32_t panel_show(app *self) {
+    const uint32_t wink_ms = wink_left_ms(self);
+    const unsigned lit = lights(self, wink_ms > 0);
+    if (lit != self->lit) {
+        self->lit = lit;
+        hal_lights(lit);
+    }
+    const uint32_t wait_ms =
+        self->readings_left > 0 ? READ_EVERY_MS - (self->now_ms - self->read_ms) : UINT32_MAX;
+    return wink_ms > 0 && wink_ms < wait_ms ? wink_ms : wait_ms;
 }

@@ -4,7 +4,9 @@
 
 #include "state.h"
 
-/* Reads the buttons and sets the lights. */
-void panel_update(app *self);
+/* Call both at every turn of the loop. The first returns whether it found the buttons in use. */
+bool panel_read(app *self);
+/* Sets the lights. Returns the milliseconds until the panel next needs a turn. */
+uint32_t panel_show(app *self);
 
 #endif

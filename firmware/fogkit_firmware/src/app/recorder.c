@@ -100,13 +100,16 @@ void recorder_add(recorder *self, journal *log, uint32_t stream_ms, uint32_t ind
         self->stream_ms = stream_ms;
         self->next = 0;
     }
-    const packed_axis *before = self->history[(index + KEPT - 1) % KEPT];
-    packed_axis *after = self->history[index % KEPT];
+    const packed_axis *before = self->history[self->newest];
+    self->newest = index == 0 || self->newest == KEPT - 1 ? 0 : self->newest + 1;
+    packed_axis *after = self->history[self->newest];
     for (unsigned axis = 0; axis < SETTING_AXES; axis++) {
         after[axis] =
             index ? packing_round(before[axis], sample[axis]) : packing_first(sample[axis]);
         sample[axis] = after[axis].value;
     }
     self->count = index + 1;
-    pack(self, log, CATCH_UP_SAMPLES);
+    if (self->active || self->clipping) {
+        pack(self, log, CATCH_UP_SAMPLES);
+    }
 }

@@ -29,6 +29,7 @@ typedef struct {
     uint32_t stream_ms;
     uint32_t count;       /* samples that the stream has given */
     uint32_t next, until; /* the next to be written, and the first past the clip */
+    unsigned newest;      /* the latest sample's place in `history`: its number modulo the length */
     unsigned waiting;     /* samples in `words` */
     uint32_t bits;        /* used there */
     uint32_t words[JOURNAL_MAX_WORDS];

@@ -73,13 +73,17 @@ typedef struct {
     uint32_t wraps;          /* of now_ms, since the latest boot record */
     boot_reason began_by;
     bool boot_logged;
-    uint32_t polled_ms;
+    uint32_t poll_us; /* when the next poll is due */
+    uint32_t played_ms,
+        to_edge_ms;              /* when the speaker was last set, and how long until it changes */
+    uint32_t read_ms, winked_ms; /* when the buttons were last read, and the last wink began */
     uint32_t b_down_ms;
     uint32_t cued_ms; /* when a cue last sounded */
     bool just_cued;   /* so lately that a press of button B is meant for that cue */
     bool b_counting;  /* button B is down, and may yet make a long press */
     bool marking;
-    unsigned buttons;
+    unsigned buttons, lit;
+    unsigned readings_left; /* until the buttons count as at rest */
     imu_status logged_status;
     bool detecting; /* the detector is following the current stream */
     preferences chosen;

@@ -74,9 +74,10 @@ static void switch_off(app *self) {
     hal_motor(false);
     hal_lights(HAL_LIGHT_LEFT | HAL_LIGHT_MIDDLE | HAL_LIGHT_RIGHT);
     hal_sound(true);
-    /* A byte from a host ends a sleep early, and is dropped. */
+    /* A byte from a host or a press ends a sleep early, and is dropped. */
     for (const uint32_t start = hal_micros(); hal_micros() - start < FAREWELL_US;) {
         hal_serial_read();
+        hal_buttons();
         hal_sleep_until(start + FAREWELL_US);
     }
     hal_sound(false);

@@ -27,21 +27,27 @@ void wear_update(wear *self, journal *log, uint32_t now_ms) {
 }
 
 void wear_add(wear *self, journal *log, uint32_t now_ms, const int16_t *sample) {
-    int32_t range_mg = 0;
-    for (unsigned axis = 0; axis < 3; axis++) {
-        if (self->samples == 0 || sample[axis] < self->least[axis]) {
-            self->least[axis] = sample[axis];
+    if (self->samples == 0) {
+        for (unsigned axis = 0; axis < 3; axis++) {
+            self->least[axis] = self->most[axis] = sample[axis];
         }
-        if (self->samples == 0 || sample[axis] > self->most[axis]) {
+    }
+    for (unsigned axis = 0; axis < 3; axis++) {
+        if (sample[axis] < self->least[axis]) {
+            self->least[axis] = sample[axis];
+        } else if (sample[axis] > self->most[axis]) {
             self->most[axis] = sample[axis];
         }
-        const int32_t range = self->most[axis] - self->least[axis];
-        range_mg = range > range_mg ? range : range_mg;
     }
     if (++self->samples < SETTING_RATE_HZ) {
         return;
     }
     self->samples = 0;
+    int32_t range_mg = 0;
+    for (unsigned axis = 0; axis < 3; axis++) {
+        const int32_t range = self->most[axis] - self->least[axis];
+        range_mg = range > range_mg ? range : range_mg;
+    }
     self->moving = range_mg >= MOVING_MG;
     /* A long stillness is a period of its own, which the first movement after it ends. */
     if (self->moving && now_ms - self->since_ms >= PERIOD_MS) {

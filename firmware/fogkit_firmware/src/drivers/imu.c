@@ -36,16 +36,8 @@ imu_status imu_configure(uint8_t address, const uint8_t (*pairs)[2], size_t coun
     return IMU_OK;
 }
 
-imu_status imu_read_fifo(uint8_t address, uint8_t identity, uint8_t reg, uint8_t *bytes,
-                         size_t count) {
-    if (count > 0 &&
-        (!hal_i2c_read(address, reg, bytes, count) || imu_identify(address, identity) != IMU_OK)) {
-        return IMU_BUS_ERROR;
-    }
-    return IMU_OK;
-}
-
-int16_t imu_scale(const uint8_t *bytes, int32_t factor_q12) {
-    const int32_t raw = (bytes[0] | (int32_t)bytes[1] << 8) - (bytes[1] >> 7 ? 65536 : 0);
-    return (int16_t)((raw * factor_q12 + 2048) >> 12);
+imu_status imu_read_fifo(uint8_t address, uint8_t reg, int16_t *counts, size_t count) {
+    return count == 0 || hal_i2c_read(address, reg, (uint8_t *)counts, count * sizeof *counts)
+               ? IMU_OK
+               : IMU_BUS_ERROR;
 }

@@ -3,7 +3,7 @@
  * makes up for. */
 #include "imu.h"
 
-enum { ADDRESS = 0x19, IDENTITY = 0x33, AUTO_INCREMENT = 0x80, SAMPLE_BYTES = 6 };
+enum { ADDRESS = 0x19, IDENTITY = 0x33, AUTO_INCREMENT = 0x80, SAMPLE_VALUES = 3 };
 enum {
     TEMP_CFG = 0x1F,
     CTRL_REG1 = 0x20,
@@ -26,8 +26,6 @@ enum {
 };
 enum { XYZ_AT_50_HZ = 4 << 4 | 7, XYZ_AT_200_HZ = 6 << 4 | 7 };
 enum { FIFO_COUNT = 0x1F, FIFO_FULL = 0x40 };
-/* 11.72 mg for each step of the top 12 bits. */
-enum { MG_Q12 = 3000 };
 
 /* The accelerometer has no software reset. */
 static const uint8_t rest[][2] = {
@@ -95,7 +93,7 @@ static imu_status set_low_rate(bool low) {
                : IMU_BUS_ERROR;
 }
 
-static imu_status read_fifo(uint8_t bytes[IMU_BATCH_BYTES], unsigned *taken, unsigned *left) {
+static imu_status read_fifo(int16_t counts[IMU_BATCH_VALUES], unsigned *taken, unsigned *left) {
     uint8_t fifo;
     if (!hal_i2c_read(ADDRESS, FIFO_SRC, &fifo, 1)) {
         return IMU_BUS_ERROR;
@@ -105,14 +103,8 @@ static imu_status read_fifo(uint8_t bytes[IMU_BATCH_BYTES], unsigned *taken, uns
     }
     *taken = fifo & FIFO_COUNT;
     *left = 0;
-    return imu_read_fifo(ADDRESS, IDENTITY, OUT_X_L | AUTO_INCREMENT, bytes, *taken * SAMPLE_BYTES);
+    return imu_read_fifo(ADDRESS, OUT_X_L | AUTO_INCREMENT, counts, *taken * SAMPLE_VALUES);
 }
 
-static void convert(const uint8_t *bytes, int16_t *sample) {
-    for (unsigned axis = 0; axis < 3; axis++) {
-        sample[axis] = imu_scale(bytes + 2 * axis, MG_Q12);
-    }
-}
-
-const imu imu_lsm303agr = {HAL_BUS_ON_BOARD, 3,         5000,   start, imu_rest_lsm303agr,
-                           set_low_rate,     read_fifo, convert};
+const imu imu_lsm303agr = {HAL_BUS_ON_BOARD,   ADDRESS,      IDENTITY, start,
+                           imu_rest_lsm303agr, set_low_rate, read_fifo};

@@ -1,12 +1,7 @@
 /* An accelerometer and gyroscope on the edge connector, at 104 Hz, 16 g and 2000 deg/s. */
 #include "imu.h"
 
-enum {
-    ADDRESS = 0x6A,
-    IDENTITY = 0x6A,
-    SAMPLE_WORDS = 6,
-    BATCH = IMU_BATCH_BYTES / (2 * SAMPLE_WORDS)
-};
+enum { ADDRESS = 0x6A, IDENTITY = 0x6A, SAMPLE_WORDS = 6, BATCH = IMU_BATCH_VALUES / SAMPLE_WORDS };
 enum {
     FUNC_CFG_ACCESS = 0x01,
     FIFO_CTRL3 = 0x08,
@@ -20,8 +15,6 @@ enum {
     X_OFS_USR = 0x73
 };
 enum { RATE_104_HZ = 4, FIFO_OVERRUN = 0x40, BANK_A = 0x80, BANK_B = 0xA0, SW_RESET = 1 };
-/* 0.488 mg and 0.07 deg/s for each step. */
-enum { MG_Q12 = 1999, TENTH_DPS_Q12 = 2867 };
 
 /* In the order of ST's application note AN5130. */
 static const uint8_t reset[][2] = {
@@ -87,7 +80,7 @@ static imu_status count_samples(unsigned *samples, unsigned *pattern) {
     return fifo[1] & FIFO_OVERRUN || *pattern >= SAMPLE_WORDS ? IMU_OVERRUN : IMU_OK;
 }
 
-static imu_status read_fifo(uint8_t bytes[IMU_BATCH_BYTES], unsigned *taken, unsigned *left) {
+static imu_status read_fifo(int16_t counts[IMU_BATCH_VALUES], unsigned *taken, unsigned *left) {
     unsigned samples = 0, pattern = 0;
     imu_status status = count_samples(&samples, &pattern);
     if (pattern != 0) {
@@ -96,7 +89,8 @@ static imu_status read_fifo(uint8_t bytes[IMU_BATCH_BYTES], unsigned *taken, uns
     }
     if (status == IMU_OK && pattern != 0) {
         /* The axes would slip, so the rest of that sample is dropped. */
-        const bool dropped = hal_i2c_read(ADDRESS, FIFO_DATA, bytes, 2 * (SAMPLE_WORDS - pattern));
+        const bool dropped =
+            hal_i2c_read(ADDRESS, FIFO_DATA, (uint8_t *)counts, 2 * (SAMPLE_WORDS - pattern));
         status = dropped ? count_samples(&samples, &pattern) : IMU_BUS_ERROR;
     }
     if (status != IMU_OK || pattern != 0) {
@@ -104,15 +98,7 @@ static imu_status read_fifo(uint8_t bytes[IMU_BATCH_BYTES], unsigned *taken, uns
     }
     *taken = samples < BATCH ? samples : BATCH;
     *left = samples - *taken;
-    return imu_read_fifo(ADDRESS, IDENTITY, FIFO_DATA, bytes, *taken * 2 * SAMPLE_WORDS);
+    return imu_read_fifo(ADDRESS, FIFO_DATA, counts, *taken * SAMPLE_WORDS);
 }
 
-/* The FIFO has the gyroscope first. */
-static void convert(const uint8_t *bytes, int16_t *sample) {
-    for (unsigned axis = 0; axis < 3; axis++) {
-        sample[axis] = imu_scale(bytes + 6 + 2 * axis, MG_Q12);
-        sample[3 + axis] = imu_scale(bytes + 2 * axis, TENTH_DPS_Q12);
-    }
-}
-
-const imu imu_lsm6ds3trc = {HAL_BUS_EDGE, 6, 9615, start, rest, NULL, read_fifo, convert};
+const imu imu_lsm6ds3trc = {HAL_BUS_EDGE, ADDRESS, IDENTITY, start, rest, NULL, read_fifo};

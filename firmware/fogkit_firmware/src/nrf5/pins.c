@@ -53,6 +53,9 @@ static void make_output(unsigned pin, bool high) {
 void pins_start(void) {
     pin_watch(BOARD_BUTTON_A);
     pin_watch(BOARD_BUTTON_B);
+#if BOARD_NRF52
+    ARM_NVIC_ISER = 1u << GPIOTE_IRQ;
+#endif
     for (unsigned i = 0; i < 3; i++) {
         make_output(light_columns[i], true);
     }
@@ -76,12 +79,31 @@ static unsigned buttons_in(uint32_t pins) {
            (pins >> BOARD_BUTTON_B & 1 ? HAL_BUTTON_B : 0u);
 }
 
+#if BOARD_NRF52
+/* What the last two calls of hal_buttons gave. */
+static unsigned last, before_last;
+
+void buttons_listen(void) {
+    GPIOTE_EVENTS_PORT = 0;
+    GPIOTE_INTENSET = GPIOTE_INTENSET__PORT__SET;
+}
+
+/* It comes only once, because each edge on the UART's pin raises the same event. */
+void gpiote_interrupt(void) {
+    GPIOTE_INTENCLR = GPIOTE_INTENSET__PORT__SET;
+    (void)GPIOTE_INTENCLR; /* The write must land before the handler returns. */
+}
+
+bool buttons_woke(void) {
+    return !(last | before_last) && P0_LATCH & (1u << BOARD_BUTTON_A | 1u << BOARD_BUTTON_B);
+}
+#endif
+
 unsigned hal_buttons(void) {
     unsigned held = buttons_in(~P0_IN);
 #if BOARD_NRF52
     /* The latch keeps a press that came and went since the last call, as during an erase. For two
      * calls after a press it holds only that press, and the bounce of its release. */
-    static unsigned last, before_last;
     const uint32_t latched = P0_LATCH;
     if (latched) {
         P0_LATCH = latched;

@@ -18,8 +18,9 @@ bool reset_by_crash(void);
 void timer_start(void);
 /* Has an interrupt come at that time, unless it is already here. Interrupts must be masked. */
 bool timer_set_alarm(uint32_t micros);
-/* Calibrates the RTC, and runs the crystal only for that or while it is wanted. nRF52 only. */
-void timer_tend(uint32_t now_us, bool crystal_wanted);
+/* Calibrates the RTC, and runs the crystal only for that or while it is wanted. Returns how soon to
+ * call it again, for the crystal to run no longer than it must. nRF52 only. */
+uint32_t timer_tend(uint32_t now_us, bool crystal_wanted);
 
 /* Sleeps until then, or until an interrupt has made `woken` true. It may be NULL. */
 void sleep_until(uint32_t micros, bool (*woken)(void));
@@ -38,6 +39,10 @@ void pin_set(unsigned pin, bool high);
 bool pin_is_high(unsigned pin);
 /* Whether a watched pin has been low since the last call. nRF52 only. */
 bool pin_was_low(unsigned pin);
+/* Has the next press raise an interrupt. nRF52 only. */
+void buttons_listen(void);
+/* Whether the buttons were at rest, and one has been pressed since. nRF52 only. */
+bool buttons_woke(void);
 
 /* A word anywhere in flash or in the UICR. */
 void flash_write(volatile uint32_t *address, uint32_t word);
@@ -63,12 +68,13 @@ bool i2c_transfer(hal_bus bus, uint8_t address, const uint8_t *out, size_t out_c
 
 void power_start(void);
 /* Follows the supply and the interface chip. What takes long is left for a call with time to spare
- * before `until_us`. */
-void power_tend(uint32_t until_us);
+ * before `until_us`. Returns that time, or an earlier one at which to call it again. */
+uint32_t power_tend(uint32_t until_us);
 
 /* Named in the vector table. */
 void uart0_interrupt(void);
 void twi0_interrupt(void);
+void gpiote_interrupt(void);
 void timer0_interrupt(void);
 void rtc0_interrupt(void);
 void fault_interrupt(void);

@@ -107,18 +107,19 @@ void power_start(void) {
     follow_events(hal_micros());
 }
 
-void power_tend(uint32_t until_us) {
+uint32_t power_tend(uint32_t until_us) {
     const uint32_t now_us = hal_micros();
-    timer_tend(now_us, serial_tend(now_us, on_usb));
-    if ((int32_t)(until_us - now_us) < INTERFACE_REQUEST_US || serial_has_byte()) {
-        return;
+    const int32_t left_us = (int32_t)(until_us - now_us);
+    const uint32_t again_us = timer_tend(now_us, serial_tend(now_us, on_usb));
+    if (left_us >= INTERFACE_REQUEST_US && !serial_has_byte()) {
+        /* The interface chip does not tell when USB is unplugged. */
+        if (now_us - measured_us >= MEASURE_EVERY_US && measure(now_us)) {
+            request_afresh();
+        }
+        make_request(now_us);
+        follow_events(now_us);
     }
-    /* The interface chip does not tell when USB is unplugged. */
-    if (now_us - measured_us >= MEASURE_EVERY_US && measure(now_us)) {
-        request_afresh();
-    }
-    make_request(now_us);
-    follow_events(now_us);
+    return left_us > (int32_t)again_us ? now_us + again_us : until_us;
 }
 
 /* Only the interface chip can see the battery behind USB's supply. An nRF52820 reads it before its
@@ -181,11 +182,11 @@ void power_start(void) {
     on_usb = high_supply;
 }
 
-void power_tend(uint32_t until_us) {
-    (void)until_us;
+uint32_t power_tend(uint32_t until_us) {
     if (hal_micros() - measured_us >= MEASURE_EVERY_US) {
         power_start();
     }
+    return until_us;
 }
 
 uint32_t hal_battery_mv(void) {

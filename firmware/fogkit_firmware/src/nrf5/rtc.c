@@ -10,6 +10,9 @@
 #define LONGEST_SLEEP_US 4000000
 /* Nordic asks for 8 s at a steady temperature, and 4 s while it changes. */
 #define CALIBRATE_EVERY_US 4000000
+/* How long the crystal takes to start, and a calibration to end. Either is looked at again after
+ * that. */
+enum { CRYSTAL_START_US = 1000, CALIBRATION_US = 18000 };
 
 static uint64_t ticks;
 static uint32_t calibrated_us;
@@ -39,7 +42,7 @@ void timer_start(void) {
     calibrated_us = hal_micros() - CALIBRATE_EVERY_US;
 }
 
-void timer_tend(uint32_t now_us, bool crystal_wanted) {
+uint32_t timer_tend(uint32_t now_us, bool crystal_wanted) {
     calibrating = calibrating && !CLOCK_EVENTS_DONE;
     const bool due = !calibrating && now_us - calibrated_us >= CALIBRATE_EVERY_US;
     run_crystal(crystal_wanted || calibrating || due);
@@ -49,6 +52,9 @@ void timer_tend(uint32_t now_us, bool crystal_wanted) {
         calibrating = true;
         calibrated_us = now_us;
     }
+    return crystal_wanted || !crystal_on ? LONGEST_SLEEP_US
+           : calibrating                 ? CALIBRATION_US
+                                         : CRYSTAL_START_US;
 }
 
 /* The counter wraps after 512 s, long after the watchdog would have ended a loop that never asks.

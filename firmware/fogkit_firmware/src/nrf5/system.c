@@ -55,10 +55,23 @@ bool hal_start(void) {
     return reset_by_crash();
 }
 
-void hal_sleep_until(uint32_t micros) {
-    power_tend(micros);
-    sleep_until(micros, serial_has_byte);
+#if BOARD_NRF52
+static bool is_called_for(void) {
+    return serial_has_byte() || buttons_woke();
 }
+
+void hal_sleep_until(uint32_t micros) {
+    buttons_listen();
+    sleep_until(power_tend(micros), is_called_for);
+}
+#else
+/* The nRF51 does not latch a press, so the loop has to look. */
+void hal_sleep_until(uint32_t micros) {
+    enum { LONGEST_SLEEP_US = 25000 };
+    const uint32_t latest = hal_micros() + LONGEST_SLEEP_US;
+    sleep_until(power_tend((int32_t)(micros - latest) < 0 ? micros : latest), serial_has_byte);
+}
+#endif
 
 uint32_t hal_device_id(unsigned half) {
     return half ? FICR_DEVICEID1 : FICR_DEVICEID0;
