@@ -5,15 +5,17 @@ Real fast recordings go through a model of a sensor at 200 Hz, and then through 
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import pairwise
+from functools import cache
 
 import numpy as np
 from scipy import signal
 
 from benchmarks.data import DATA, recordings_of, require
+from fogkit_codegen.front_end.chain import streams_of
 from fogkit_codegen.front_end.design import LIFT, design
-from fogkit_codegen.front_end.reference import Clock, outputs
+from fogkit_codegen.front_end.reference import outputs
 from fogkit_codegen.front_end.sensor import Sensor
+from fogkit_hostsim.chain.fifo import STEADY, cut_into_reads
 from fogkit_trainer.arrays import Floats, Ints
 from fogkit_trainer.model.detector import Detector
 from fogkit_trainer.reading.reader import read_file
@@ -35,6 +37,7 @@ _OWN_FILTERS = {
     "mean of four": (np.kron(np.ones(4) / 4, np.eye(1, _FINER)[0]), [1]),
     "one pole": signal.butter(1, _SENSOR_HZ / 9, fs=_FINER * _SENSOR_HZ),
 }
+_design = cache(design)
 
 
 def _interpolated(values: Floats, places: Floats) -> Floats:
@@ -58,12 +61,9 @@ def _recursive(counts: Ints, count: int, sensor: Sensor) -> Floats:
 
 def _front_end(counts: Ints, count: int, sensor: Sensor) -> Floats:
     """It is read every 100 ms, and finds the rate for itself."""
-    designed = design(sensor, _RATE_HZ, 3)
-    clock = Clock(designed)
-    for before, now in pairwise(np.arange(0, len(counts), _TRUE_HZ / 10).astype(int).tolist()):
-        clock.time(100_000, now - before)
-        clock.give(now + 1)
-    return outputs(designed, counts, clock.places[:count], sensor.axes).astype(float)
+    designed = _design(sensor, _RATE_HZ, 3)
+    (stream,) = streams_of(designed, _RATE_HZ // 2, cut_into_reads(counts, _TRUE_HZ, STEADY)[:-1])
+    return outputs(designed, counts, stream.clock.places[:count], sensor.axes).astype(float)
 
 
 _Method = Callable[[Ints, int, Sensor], Floats]
@@ -80,7 +80,10 @@ def _fed(motion: Floats, trained: Ints, method: _Method, sensor: Sensor) -> Ints
         return method(np.rint(mg * sensor.counts_per_g / 1000).astype(np.int16), count, sensor)
 
     start = trained[: 30 * _RATE_HZ]
-    shift_s = min(np.arange(-0.04, 0.03, 0.0005), key=lambda s: np.std(through(len(start), s) - start))
+    shift_s = 0.0
+    for reach_s in (0.04, 0.005, 0.0006):
+        shifts_s = shift_s + np.linspace(-reach_s, reach_s, 11)
+        shift_s = min(shifts_s, key=lambda s: np.std(through(len(start), s) - start))
     return np.rint(through(len(trained), shift_s)).astype(np.int16)
 
 

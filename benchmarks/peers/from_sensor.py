@@ -24,14 +24,15 @@ def sensor_peer_files(detector: Detector, filter: str, kind: str, model_kind: st
     if filter == "biquad":
         cutoff_hz = anti_alias_hz(SENSOR.rate_hz, detector.rate_hz)
         sections = signal.butter(ANTI_ALIAS_ORDER, cutoff_hz, fs=SENSOR.rate_hz, output="sos")
-        coefficients = biquad_coefficients(sections, kind)
+        coefficients, lead = biquad_coefficients(sections, kind), 0
     else:
-        taps = impulse_response(SENSOR, detector.rate_hz)[0][::-1]
-        coefficients = [f"{tap:.9e}f" if kind == "f32" else str(round(tap * 2**15)) for tap in taps]
+        taps, lead = impulse_response(SENSOR, detector.rate_hz)
+        coefficients = [f"{tap:.9e}f" if kind == "f32" else str(round(tap * 2**15)) for tap in taps[::-1]]
     source = TEMPLATES.get_template("sensor_peer.c.j2").render(
         filter=filter,
         t=kind,
         read=_READ,
+        lead=lead,
         factor=1 if filter == "biquad" else _DECIMATION,
         sections=ANTI_ALIAS_ORDER // 2,
         coefficients=coefficients,

@@ -57,7 +57,11 @@ def test_outputs_keep_to_the_boards_clock_whatever_the_sensors_true_rate(speed):
     counts = np.rint(np.column_stack([1000 * (time_s - 30)] * 3)).astype(np.int16)
     reads = cut_into_reads(counts, true_hz, Polling(UNRULY.intervals_s))
     states = list(run_chain(detector, design(Sensor(200, 1000), 64, 3), reads, CueSettings()))
-    late_ms = [state.samples[-1, 0] - 1000 * ((state.given - 1) / 64 - 30) for state in states[100:]]
+    late_ms = [
+        state.samples[-1, 0] - 1000 * ((state.given - 1) / 64 - 30)
+        for state in states[100:]
+        if state.decisions
+    ]
     # A read tells the time to within a sample, of 5 ms, and the ramp is rounded twice to 1 ms.
     assert np.ptp(late_ms) < 8
     assert -45 < np.mean(late_ms) < -25

@@ -1,17 +1,25 @@
 """What the whole chain's C must give after each read of the sensor, bit for bit."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
-from fogkit_codegen.front_end.design import TICKS_PER_S, Design
-from fogkit_codegen.front_end.reference import PRIOR_SAMPLES, Clock, outputs
+from fogkit_codegen.front_end.design import Design
+from fogkit_codegen.front_end.reference import (
+    PRIOR_SAMPLES,
+    TICKS_PER_US,
+    Clock,
+    as_int32,
+    outputs,
+    towards_zero,
+)
 from fogkit_trainer.arrays import Ints
 from fogkit_trainer.model.detector import Detector
 
 _SECOND_US, _BEEP_US = 1_000_000, 100_000
+_SETTLED_TICKS, _TELL_US = 1 << 26, 550_000
 _NEAR_1_G_MG, _WEIGHTLESS_S = (750, 1300), 20
 
 
@@ -50,7 +58,7 @@ class State:
     given: int
     """Samples that the resampler has given in this stream."""
     samples: Ints
-    """The latest of them, a step at most."""
+    """The latest step's worth of them, or none while the C is putting them off."""
     decisions: int
     """That this read brought."""
     features: Ints
@@ -63,38 +71,60 @@ class State:
     fault: Fault
 
 
-@dataclass
 class _Stream:
-    clock: Clock
-    reads: list[Read] = field(default_factory=list)
-    given: list[int] = field(default_factory=list)
-    wrong_rate: list[bool] = field(default_factory=list)
+    """The reads from one gap to the next, with their outputs' places."""
 
+    def __init__(self, design: Design, step: int) -> None:
+        self.clock, self._step, self._nominal = Clock(design), step, design.sensor_ticks
+        self._sample_us = design.sensor_ticks // TICKS_PER_US
+        self._piece = _SECOND_US // 4 // self._sample_us
+        self._held, self._untold, self._untold_us, self._tell_us = 1, 0, 0, 0
+        self._late_us: list[int] = []
+        self.reads: list[Read] = []
+        self.given: list[int] = []
+        self.caught_up: list[bool] = []
+        self.wrong_rate: list[bool] = []
 
-def _streams(design: Design, reads: Sequence[Read]) -> list[_Stream]:
-    """The reads from each gap to the next, with their outputs' places."""
-    nominal = design.sensor_ticks
-    sample_us = nominal * _SECOND_US // TICKS_PER_S
-    most, streams, held = _SECOND_US // 4 // sample_us, list[_Stream](), 0
-    for read in reads:
-        count = len(read.counts)
-        elapsed_us = read.now_us - streams[-1].reads[-1].now_us if streams else 0
-        if not streams or elapsed_us > count * (sample_us * 5 // 4) + _SECOND_US // 10:
-            streams.append(_Stream(Clock(design)))
-            held, count = 1, count - 1
-            elapsed_us = count * sample_us
-        stream, clock = streams[-1], streams[-1].clock
-        for left in range(count, 0, -most) or [0]:
-            share_us = elapsed_us // left * most if left > most else elapsed_us
-            clock.time(share_us, min(left, most))
-            held, elapsed_us = held + min(left, most), elapsed_us - share_us
-            clock.give(held)
-        stream.reads.append(read)
-        stream.given.append(len(clock.places))
-        stream.wrong_rate.append(
-            clock.spanned > PRIOR_SAMPLES + 4 * most
+    def goes_on_with(self, read: Read) -> bool:
+        allowed_us = len(read.counts) * (self._sample_us * 5 // 4) + _SECOND_US // 10
+        return read.now_us - self.reads[-1].now_us <= allowed_us
+
+    def add(self, read: Read) -> None:
+        count = len(read.counts) - (not self.reads)
+        elapsed_us = read.now_us - self.reads[-1].now_us if self.reads else count * self._sample_us
+        for left in range(count, 0, -self._piece) or [0]:
+            share_us = elapsed_us // left * self._piece if left > self._piece else elapsed_us
+            self._take(min(left, self._piece), share_us)
+            elapsed_us -= share_us
+        clock, nominal = self.clock, self._nominal
+        self.reads.append(read)
+        self.given.append(len(clock.places))
+        self.caught_up.append(not self._late_us)
+        self.wrong_rate.append(
+            clock.spanned > PRIOR_SAMPLES + 4 * self._piece
             and not nominal * 8 // 9 <= clock.span // clock.spanned <= nominal * 8 // 7
         )
+
+    def _take(self, count: int, elapsed_us: int) -> None:
+        clock, steps = self.clock, len(self.clock.places) // self._step
+        self._held, self._untold = self._held + count, self._untold + count
+        self._untold_us += elapsed_us
+        self._late_us.append(self._untold_us - self._untold * clock.period // TICKS_PER_US)
+        clock.give(self._held)
+        if len(clock.places) // self._step > steps or self._untold_us >= self._tell_us:
+            nudge_us = towards_zero(as_int32(sum(self._late_us)), len(self._late_us)) - self._late_us[-1]
+            told_us = max(self._untold_us + min(max(nudge_us, -self._sample_us), self._sample_us), 0)
+            clock.time(told_us, self._untold)
+            self._untold_us, self._untold, self._late_us = self._untold_us - told_us, 0, []
+            self._tell_us = 0 if clock.span < _SETTLED_TICKS else _TELL_US
+
+
+def streams_of(design: Design, step: int, reads: Sequence[Read]) -> list[_Stream]:
+    streams: list[_Stream] = []
+    for read in reads:
+        if not (streams and streams[-1].goes_on_with(read)):
+            streams.append(_Stream(design, step))
+        streams[-1].add(read)
     return streams
 
 
@@ -137,13 +167,15 @@ def run_chain(
     detector, step = detector.at_sensitivity(settings.sensitivity), detector.step
     low, high = np.square(_NEAR_1_G_MG)
     weightless, none = 0, np.zeros(0, int)
-    for index, stream in enumerate(_streams(design, reads)):
+    for index, stream in enumerate(streams_of(design, step, reads)):
         counts = np.concatenate([read.counts for read in stream.reads])
         samples = outputs(design, counts, stream.clock.places, design.sensor.axes)
         trace = detector.reference(samples) if len(samples) >= detector.longest_window else None
         squares = np.square(samples[step - 1 :: step, :3], dtype=np.int64).sum(axis=1).tolist()
         cue, steps, decided = _Cue(settings), 0, 0
-        for read, given, wrong_rate in zip(stream.reads, stream.given, stream.wrong_rate, strict=True):
+        for read, given, caught_up, wrong_rate in zip(
+            stream.reads, stream.given, stream.caught_up, stream.wrong_rate, strict=True
+        ):
             if read.silences:
                 cue.silence()
             before = decided
@@ -161,7 +193,7 @@ def run_chain(
             }
             yield State(
                 given,
-                samples[max(0, given - step) : given],
+                samples[max(0, given - step * caught_up) : given],
                 decided - before,
                 trace.features[decided - 1] if trace and decided else none,
                 trace.scores[decided - 1] if trace and decided else none,

@@ -42,6 +42,8 @@ class Design:
     """The newest samples would count for next to nothing, so an output is ready so many samples early."""
     taps: tuple[Taps, ...]
     """The accelerometer's, and the gyroscope's if there are six axes of output."""
+    room: int
+    """Samples that can be pushed before any output has to be pulled."""
     delay_s: float
     """Of slow movement. With `lift`, that of the sensor's own filter is in it."""
 
@@ -55,8 +57,8 @@ class Design:
 
     @property
     def history(self) -> int:
-        """Samples held. Those beyond the taps' length are room to push into."""
-        return self.length - 2 + max(64, self.length)
+        """Samples held."""
+        return self.length - 2 + self.room
 
     @property
     def sensor_ticks(self) -> int:
@@ -117,7 +119,7 @@ def _in_integers(rows: Floats, units_per_count: float) -> Taps:
     return Taps(taps, shift)
 
 
-def design(sensor: Sensor, rate_hz: int, axes: int) -> Design:
+def design(sensor: Sensor, rate_hz: int, axes: int, room: int = 64) -> Design:
     """For outputs of three or six axes."""
     response, lead = impulse_response(sensor, rate_hz)
     phase_bits = max(0, math.ceil(math.log2(_PHASES_PER_S / sensor.rate_hz)))
@@ -128,4 +130,6 @@ def design(sensor: Sensor, rate_hz: int, axes: int) -> Design:
         scales.append(COUNTS_PER_DPS / sensor.counts_per_dps)
     delay = lead + response @ np.arange(len(response)) + (_LIFTED_SENSOR_DELAY if sensor.lift else 0)
     taps = tuple(_in_integers(rows, scale) for scale in scales)
-    return Design(sensor, rate_hz, phase_bits, lead, taps, float(delay / sensor.rate_hz))
+    return Design(
+        sensor, rate_hz, phase_bits, lead, taps, max(room, rows.shape[1]), float(delay / sensor.rate_hz)
+    )

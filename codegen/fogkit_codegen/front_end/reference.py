@@ -7,16 +7,16 @@ from fogkit_codegen.front_end.design import TICKS_PER_S, Design
 from fogkit_trainer.arrays import Ints, pieces
 from fogkit_trainer.recordings.orientation import AxisMap
 
-_TICKS_PER_US = TICKS_PER_S // 1_000_000
+TICKS_PER_US = TICKS_PER_S // 1_000_000
 PRIOR_SAMPLES, _MEMORY_SAMPLES = 16, 1 << 15
-_MEMORY_TICKS, _STEER_TICKS, _PATIENCE_TICKS = 1 << 28, 50_000 * _TICKS_PER_US, 150_000 * _TICKS_PER_US
+_MEMORY_TICKS, _STEER_TICKS, _PATIENCE_TICKS = 1 << 28, 50_000 * TICKS_PER_US, 150_000 * TICKS_PER_US
 
 
-def _int32(value: int) -> int:
+def as_int32(value: int) -> int:
     return (value + 2**31) % 2**32 - 2**31
 
 
-def _towards_zero(value: int, divisor: int) -> int:
+def towards_zero(value: int, divisor: int) -> int:
     return -(-value // divisor) if value < 0 else value // divisor
 
 
@@ -25,6 +25,7 @@ class Clock:
 
     def __init__(self, design: Design) -> None:
         self._design = design
+        self.period = design.sensor_ticks
         self.stride = self._stride_at(design.sensor_ticks, 0)
         self.span, self.spanned = PRIOR_SAMPLES * design.sensor_ticks, PRIOR_SAMPLES
         self.due = self._ahead = self._unsteered = self._next = 0
@@ -35,9 +36,9 @@ class Clock:
         return self._design.output_ticks * (8192 + more_q13) // period << 3
 
     def time(self, elapsed_us: int, count: int) -> None:
-        ticks = elapsed_us * _TICKS_PER_US
+        ticks = elapsed_us * TICKS_PER_US
         self.span, self.spanned = self.span + ticks, self.spanned + count
-        self.due, self._ahead = _int32(self.due - ticks), self._ahead - (count << 16)
+        self.due, self._ahead = as_int32(self.due - ticks), self._ahead - (count << 16)
         self._unsteered += ticks
         if self._unsteered >= _STEER_TICKS or self.spanned >= _MEMORY_SAMPLES:
             self._steer()
@@ -45,13 +46,13 @@ class Clock:
     def _steer(self) -> None:
         patience = _PATIENCE_TICKS + self._unsteered + self.span // 8
         nominal, self._unsteered = self._design.sensor_ticks, 0
-        period = min(max(self.span // self.spanned, nominal // 2), 2 * nominal)
+        self.period = period = min(max(self.span // self.spanned, nominal // 2), 2 * nominal)
         if self.span >= _MEMORY_TICKS or self.spanned >= _MEMORY_SAMPLES:
             self.span, self.spanned = self.span // 2, self.spanned - self.spanned // 2
-        early = _int32(64 * self.due - (_int32(self._ahead) >> 10) * period)
+        early = as_int32(64 * self.due - (as_int32(self._ahead) >> 10) * period)
         if not -(2**30) <= early < 2**30:
-            self.due, early = _int32(self.due - (early >> 6)), 0
-        self.stride = self._stride_at(period, min(max(_towards_zero(early, patience >> 7), -2048), 2048))
+            self.due, early = as_int32(self.due - (early >> 6)), 0
+        self.stride = self._stride_at(period, min(max(towards_zero(early, patience >> 7), -2048), 2048))
 
     def give(self, samples: int) -> None:
         """Places every output that the stream's first `samples` are enough for."""
@@ -60,7 +61,7 @@ class Clock:
         self.places += new
         self._next += len(new) * self.stride
         self._ahead += len(new) * self.stride
-        self.due = _int32(self.due + len(new) * self._design.output_ticks)
+        self.due = as_int32(self.due + len(new) * self._design.output_ticks)
 
 
 def outputs(design: Design, counts: Ints, places: list[int], axes: AxisMap) -> Ints:

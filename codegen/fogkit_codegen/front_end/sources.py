@@ -58,7 +58,9 @@ def read_chain_files(folder: Path, prefix: str) -> dict[str, str]:
 
 
 def design_for(model: Model, sensor: Sensor) -> Design:
-    return design(sensor, model.detector.rate_hz, model.detector.axes)
+    """With room for a little over half a second, up to 200 Hz: a pull costs the less, the more it gives."""
+    room = 2 * min(round(0.32 * sensor.rate_hz), 64)
+    return design(sensor, model.detector.rate_hz, model.detector.axes, room)
 
 
 def chain_files(model: Model, sensor: Sensor, prefix: str = DEFAULT_PREFIX) -> dict[str, str]:

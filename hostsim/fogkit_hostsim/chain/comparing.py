@@ -24,7 +24,11 @@ def _stages(detector: Detector, state: State, row: Ints) -> Iterator[tuple[str, 
     """Each one's name, the names of its values, and those in C and in Python."""
     decisions, filled, ready, wanted = row[:4]
     scores, features, step = np.split(row[HEAD:], np.cumsum([len(CLASSES), len(detector.features)]))
-    expected = [state.given % detector.step, state.decisions, len(state.scores) > 0]
+    expected = [
+        state.given % detector.step if len(state.samples) else filled,
+        state.decisions,
+        len(state.scores) > 0,
+    ]
     counts = ("the count of samples", "the count of decisions", "the result's readiness")
     yield "resampler", counts, np.array([filled, decisions, ready]), np.array(expected)
     places = np.arange(state.given - len(state.samples), state.given) % detector.step

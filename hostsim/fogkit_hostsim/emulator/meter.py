@@ -49,9 +49,9 @@ def _stage_of(function: str) -> str | None:
     """None for a function that counts towards its caller's."""
     if function.startswith("stage_"):
         return function.removeprefix("stage_")
-    if function == "take" or function.startswith("resampler_"):  # The first has the others inlined.
+    if function.startswith("resample"):
         return "resampler"
-    return "input" if function == "push" or function.startswith(("sensor_", "chain_")) else None
+    return "input" if function in ("push", "take") or function.startswith(("sensor_", "chain_")) else None
 
 
 class Meter:

@@ -2,8 +2,11 @@
 /* Long enough for a vibration motor to spin up. */
 #define FOG_BEEP_US UINT32_C(100000)
 #define FOG_SENSOR_US (FOG_SENSOR_TICKS / FOG_TICKS_PER_US)
-/* The resampler is told the time for at most a quarter of a second of samples at once. */
+/* The resampler may be told of a second at most, so a long read is cut into quarters of one. */
 #define FOG_PIECE (FOG_SECOND_US / 4 / FOG_SENSOR_US)
+/* It is told after every read for the first 4 s, and then after each step or this long. */
+#define FOG_SETTLED_TICKS (UINT32_C(1) << 26)
+#define FOG_TELL_US INT32_C(550000)
 #define FOG_WEIGHTLESS_STEPS (20u * FOG_RATE_HZ / FOG_STEP)
 
 static bool fog_allowed(const fog_sensor_settings *settings) {
@@ -85,24 +88,57 @@ static bool fog_decide(fog_sensor *self) {
     return self->result.ready;
 }
 
-/* Takes at most FOG_PIECE samples, which were measured in that time. */
-FOG_WITHOUT_CALLS static unsigned fog_take(fog_sensor *self, const int16_t *counts, size_t count,
-                                           uint32_t elapsed_us) {
+/* A read tells the time of its last sample only to within a sample. So the resampler is told that
+ * time as all the reads since it was last told have it, on average. */
+FOG_APART static void fog_tell_time(fog_sensor *self, int32_t late_us) {
+    const int32_t limit_us = (int32_t)FOG_SENSOR_US;
+    const int32_t mean_us = (int32_t)self->late_us / self->reads;
+    const int32_t nudge_us = fog_within(mean_us - late_us, -limit_us, limit_us);
+    const int32_t told_us = self->untold_us + nudge_us > 0 ? self->untold_us + nudge_us : 0;
+    fog_resampler_time(&self->resampler, (uint32_t)told_us, self->untold);
+    self->untold_us -= told_us;
+    self->reads = 0;
+    self->late_us = self->untold = 0;
+    self->awaited = fog_awaited(&self->resampler, (unsigned)(FOG_STEP - self->filled));
+    self->tell_us = self->resampler.span < FOG_SETTLED_TICKS ? 0 : FOG_TELL_US;
+}
+
+FOG_WITHOUT_CALLS FOG_APART static unsigned fog_resample(fog_sensor *self) {
     unsigned decisions = 0;
-    fog_resampler_time(&self->resampler, elapsed_us, (unsigned)count);
-    do {
+    for (;;) {
+        int16_t *rest = self->step + self->filled * FOG_AXES;
+        self->filled += fog_resampler_pull(&self->resampler, rest, FOG_STEP - self->filled);
+        if (self->filled < FOG_STEP) {
+            return decisions;
+        }
+        decisions += fog_decide(self);
+    }
+}
+
+/* Takes at most FOG_PIECE samples, which were measured in that time. Most reads only store theirs:
+ * the outputs wait until a step can be finished, or the history is full. */
+static inline unsigned fog_take(fog_sensor *self, const int16_t *counts, size_t count,
+                                uint32_t elapsed_us) {
+    self->untold_us += (int32_t)elapsed_us;
+    self->untold += (unsigned)count;
+    self->reads++;
+    const int32_t late_us =
+        self->untold_us - (int32_t)(self->untold * self->resampler.period / FOG_TICKS_PER_US);
+    self->late_us += (uint32_t)late_us;
+    unsigned decisions = 0;
+    for (;;) {
         const size_t taken = fog_resampler_push(&self->resampler, counts, count);
+        if (taken == count) {
+            break;
+        }
         counts += taken * FOG_SENSOR_VALUES;
         count -= taken;
-        for (;;) {
-            int16_t *rest = self->step + self->filled * FOG_AXES;
-            self->filled += fog_resampler_pull(&self->resampler, rest, FOG_STEP - self->filled);
-            if (self->filled < FOG_STEP) {
-                break;
-            }
-            decisions += fog_decide(self);
-        }
-    } while (count > 0);
+        decisions += fog_resample(self);
+    }
+    if (self->untold >= self->awaited || self->untold_us >= self->tell_us) {
+        decisions += fog_resample(self);
+        fog_tell_time(self, late_us);
+    }
     return decisions;
 }
 
@@ -123,6 +159,8 @@ static unsigned fog_begin_stream(fog_sensor *self, const int16_t *counts, size_t
     fog_sensor_restart(self);
     self->streaming = true;
     self->heard_us = now_us;
+    self->untold_us = self->reads = self->tell_us = 0;
+    self->late_us = self->untold = self->awaited = 0;
     fog_init(&self->model);
     fog_set_sensitivity(&self->model, self->settings.sensitivity);
     fog_resampler_start(&self->resampler, counts, self->settings.axes);
@@ -145,8 +183,9 @@ unsigned fog_sensor_push(fog_sensor *self, const int16_t *counts, size_t count, 
 }
 
 uint32_t fog_sensor_decision_in_us(const fog_sensor *self) {
-    const unsigned missing = (unsigned)(FOG_STEP - self->filled);
-    return self->streaming ? fog_resampler_wait_us(&self->resampler, missing) : FOG_SENSOR_US;
+    return self->streaming
+               ? (self->awaited - self->untold) * self->resampler.period / FOG_TICKS_PER_US
+               : FOG_SENSOR_US;
 }
 
 bool fog_sensor_beat(fog_sensor *self, uint32_t now_us, uint32_t *wait_us) {

@@ -26,6 +26,12 @@ typedef struct {
     size_t filled;       /* samples in the step */
     uint16_t weightless; /* steps in a row that did not end near 1 g */
     uint32_t heard_us, beat_us;
+    /* Since the resampler was told the time: how long, the reads, and the sum of how late they
+     * were. */
+    int32_t untold_us, reads;
+    uint32_t late_us;
+    unsigned untold, awaited; /* samples since then, and those that finish the step */
+    int32_t tell_us;
     fog_cue cue;
     fog_cue_limits limits;
     fog_sensor_settings settings;

@@ -12,9 +12,11 @@
 #define FOG_FLAT _Pragma("GCC unroll 16")
 #define FOG_TWO_AT_A_TIME _Pragma("GCC unroll 2")
 #define FOG_WITHOUT_CALLS __attribute__((flatten))
+#define FOG_APART __attribute__((noinline))
 #else
 #define FOG_TWO_AT_A_TIME
 #define FOG_WITHOUT_CALLS
+#define FOG_APART
 #endif
 
 /* The resampler's three innermost steps, for each kind of core:

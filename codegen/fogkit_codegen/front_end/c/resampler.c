@@ -152,9 +152,14 @@ size_t fog_resampler_pull(fog_resampler *self, int16_t *samples, size_t most) {
     return most - left;
 }
 
-uint32_t fog_resampler_wait_us(const fog_resampler *self, unsigned outputs) {
+/* The samples that so many more outputs need. */
+static inline unsigned fog_awaited(const fog_resampler *self, unsigned outputs) {
     const uint32_t last = (self->next + (outputs - 1) * self->stride) >> 16;
-    return (last + FOG_SENSOR_TAPS - 1 - self->held) * self->period / FOG_TICKS_PER_US;
+    return (unsigned)(last + FOG_SENSOR_TAPS - 1 - self->held);
+}
+
+uint32_t fog_resampler_wait_us(const fog_resampler *self, unsigned outputs) {
+    return fog_awaited(self, outputs) * self->period / FOG_TICKS_PER_US;
 }
 
 uint32_t fog_resampler_period_ns(const fog_resampler *self) {

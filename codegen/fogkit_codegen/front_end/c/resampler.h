@@ -24,8 +24,7 @@ typedef struct {
  * and lateral, `axes` holds 1, 2 or 3 for the sensor's x, y or z, negative if that is reversed. */
 void fog_resampler_start(fog_resampler *self, const int16_t *counts, const int8_t axes[3]);
 
-/* Says that the sensor measured `count` more samples in `elapsed_us`, which is at most a second.
- * Call it before pushing them. */
+/* Says that the sensor measured `count` more samples in `elapsed_us`, which is at most a second. */
 void fog_resampler_time(fog_resampler *self, uint32_t elapsed_us, unsigned count);
 
 /* Takes up to `count` samples of FOG_SENSOR_VALUES each, and returns how many it had room for.
