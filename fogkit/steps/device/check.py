@@ -24,8 +24,8 @@ from fogkit.link.state import (
     suggested_axes,
     unpack,
 )
-from fogkit_firmware.antialias import SENSOR_RATES_HZ
 from fogkit_firmware.drive import details
+from fogkit_firmware.sensors import SENSORS
 from fogkit_trainer.errors import FogkitError
 
 log = logging.getLogger("fogkit")
@@ -189,7 +189,7 @@ def _motion(session: _Session, identity: Identity) -> list[Finding]:
     last, elapsed_s = read_status(session.connection), time.monotonic() - started
     if not (first.streaming and last.sensor_rate_hz):
         return [Finding("sensor", False, last.sensor if first.streaming else first.sensor)]
-    gravity_mg, nominal_hz = float(np.linalg.norm(last.gravity_mg)), SENSOR_RATES_HZ[identity.channels]
+    gravity_mg, nominal_hz = float(np.linalg.norm(last.gravity_mg)), SENSORS[identity.channels].rate_hz
     rate = f"{last.sensor_rate_hz:g} Hz, where {nominal_hz} is set"
     findings = [
         Finding(
