@@ -1,5 +1,6 @@
 """fogkit's training as a scikit-learn estimator."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from inspect import cleandoc
@@ -19,15 +20,17 @@ from fogkit.steps.recipe import make_recipe, train_checked
 from fogkit_trainer.arrays import Array, Floats, Ints
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.evaluation.episodes import CueScores
-from fogkit_trainer.evaluation.folds import can_learn
+from fogkit_trainer.evaluation.folds import can_learn, fold_of
 from fogkit_trainer.evaluation.judging import Judged
 from fogkit_trainer.evaluation.scope import Scope
 from fogkit_trainer.model.forest import CLASSES
-from fogkit_trainer.reading.frames import read_frame
+from fogkit_trainer.reading.frames import MOST_CHANNELS, read_frame
 from fogkit_trainer.reading.options import ReadingFlags, make_reading, take_reading
 from fogkit_trainer.training.dataset import Dataset, windows_for
 from fogkit_trainer.training.options import Options
 from fogkit_trainer.training.refusals import names_of
+
+log = logging.getLogger("fogkit")
 
 _UNTESTED = "This model is untested: fit holds nothing out. Run fogkit.evaluate before anybody wears it."
 
@@ -91,9 +94,13 @@ class FreezeDetector(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         """
         given = {name: value for name, value in self.get_params(deep=False).items() if value is not None}
         names, rows = np.array(CLASSES, object), None
+        self._learnt: dict[str, Ints] = {}
+        if isinstance(X, np.ndarray) and X.ndim == 2 and min(X.shape) > MOST_CHANNELS and not self.columns:
+            located(X)  # No sensor has so many axes: these are features that have lost their index.
         if is_windows(X):
             windows, own = located(X)
             _refuse_other_features(windows, own, X)
+            self._learnt[windows.digest] = np.unique(own)
             names = names if y is None else _class_names(windows.dataset.labels[own], y)
             dataset, rows = _training_rows(windows, np.unique(own), given)
         else:
@@ -154,6 +161,7 @@ class FreezeDetector(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
             windows, rows = located(X)
             dataset = self._windows_of(windows, rows)
             scope = Scope(windows.dataset, rows := in_order(windows, rows))
+            _warn_of_overlap(windows, self._learnt.get(windows.digest, rows), rows)
             own, sounding = windows.rows_in(dataset, rows), np.zeros(len(windows.dataset.labels), bool)
             sounding[rows] = Judged.by(dataset, [(detector, own)]).sounding[own]
             return scope.score(sounding)
@@ -188,6 +196,17 @@ def _training_rows(windows: Windows, rows: Ints, given: dict[str, Any]) -> tuple
     if not can_learn(dataset, found, 0 if dataset.cohort else 1):
         raise FogkitError("These windows hold no freeze, or no walking, to learn from. Give some of both.")
     return dataset, found
+
+
+def _warn_of_overlap(windows: Windows, train: Ints, test: Ints) -> None:
+    """A score on the training rows themselves was asked for as such."""
+    if np.isin(test, train).any():
+        return
+    if len(fold_of(windows.dataset, train, test).train) < len(train):
+        log.warning(
+            "These windows share samples with those that the detector learnt from, so their score is too "
+            "good. Split with cv=fogkit.EpisodeSplit()."
+        )
 
 
 def _refuse_other_features(windows: Windows, rows: Ints, table: pd.DataFrame) -> None:

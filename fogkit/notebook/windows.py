@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -20,6 +21,7 @@ from fogkit_trainer.features.feature import Feature
 from fogkit_trainer.features.wording import Wording
 from fogkit_trainer.model.forest import CLASSES
 from fogkit_trainer.reading.clips.clip_table import LabelledClip
+from fogkit_trainer.reading.frames import has_features
 from fogkit_trainer.reading.options import ReadingFlags
 from fogkit_trainer.recordings.recording import Recording
 from fogkit_trainer.training.dataset import Dataset, axes_for, windows_of
@@ -40,6 +42,11 @@ class Windows:
     given: Mapping[str, Any]
     """The options that shaped it, as they were given."""
     integers: bool
+
+    @cached_property
+    def digest(self) -> str:
+        parts = (self.dataset.table, self.dataset.labels, self.dataset.time_s, np.array(self.integers))
+        return hashlib.sha256(b"".join(one.tobytes() for one in parts)).hexdigest()[:16]
 
     @property
     def features(self) -> dict[str, Feature]:
@@ -100,8 +107,9 @@ def make_table(recordings: Recordings, integers: bool, options: Mapping[str, Any
     plan = replace(recipe.options.as_recorded, top_k=1)
     dataset = windows_of(found, plan, axes_for(found, plan))
     shaping = {key: value for key, value in options.items() if key not in ReadingFlags.__annotations__}
-    origin = _Origin(_digest(dataset, integers))
-    origin.windows = windows = Windows(dataset, clips, shaping, integers)
+    windows = Windows(dataset, clips, shaping, integers)
+    origin = _Origin(windows.digest)
+    origin.windows = windows
 
     table = pd.DataFrame(windows.values(), _index(dataset), list(windows.features))
     table.insert(0, LABEL, np.where(windows.annotated, np.array(CLASSES, object)[dataset.labels], None))  # type: ignore[call-overload]
@@ -111,11 +119,6 @@ def make_table(recordings: Recordings, integers: bool, options: Mapping[str, Any
         for name, one in windows.features.items()
     }
     return table
-
-
-def _digest(dataset: Dataset, integers: bool) -> str:
-    parts = (dataset.table, dataset.labels, dataset.time_s, np.array(integers))
-    return hashlib.sha256(b"".join(one.tobytes() for one in parts)).hexdigest()[:16]
 
 
 def _index(dataset: Dataset) -> pd.MultiIndex:
@@ -137,9 +140,7 @@ def _names(recordings: Sequence[Recording]) -> dict[Recording, str]:
 
 def is_windows(table: object) -> bool:
     """Even if it has lost its way back."""
-    return isinstance(table, pd.DataFrame) and (
-        _ORIGIN in table.attrs or "window" in table.index.names or any("@" in str(one) for one in table)
-    )
+    return isinstance(table, pd.DataFrame) and (_ORIGIN in table.attrs or has_features(table))
 
 
 def located(table: object, *, annotated: bool = True) -> tuple[Windows, Ints]:
@@ -148,6 +149,8 @@ def located(table: object, *, annotated: bool = True) -> tuple[Windows, Ints]:
         raise FogkitError(
             f"X cannot be this {type(table).__name__}, as its rows are not known as windows. Give rows and "
             "columns of the DataFrame from fogkit.windows, with its index."
+            + " To split a list of recordings, use scikit-learn's LeaveOneOut."
+            * isinstance(table, list)
         )
     if not isinstance(origin := table.attrs.get(_ORIGIN), _Origin):
         raise FogkitError(

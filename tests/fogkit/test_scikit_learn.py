@@ -156,6 +156,19 @@ def test_shuffled_folds_get_no_score(table, fitted):
                 episode_score(estimator, table.iloc[rows])
 
 
+def test_the_detector_warns_of_folds_that_touch(first, caplog):
+    for folds, warned in ((EpisodeSplit(2), False), (KFold(2), True)):
+        cross_validate(FreezeDetector(**SMALL), first, cv=folds, return_train_score=True)
+        assert ("share samples" in caplog.text) == warned
+
+
+def test_windows_are_not_taken_for_samples(table):
+    with pytest.raises(FogkitError, match="is a table of windows"):
+        fogkit.train(table)
+    with pytest.raises(FogkitError, match="with its index"):
+        FreezeDetector().fit(np.tile(table[FEATURES], 6), table.label)
+
+
 def test_windows_with_no_annotation_have_no_label_and_are_only_predicted(recordings, fitted):
     plain = recordings[0].to_frame().drop(columns="freeze")
     table = fogkit.windows([plain, recordings[1]], features=FEATURES)

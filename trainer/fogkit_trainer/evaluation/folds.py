@@ -55,7 +55,7 @@ def inner_folds(dataset: Dataset, rows: Ints) -> list[Fold]:
 
 def folds_by(dataset: Dataset, rows: Ints, group: Ints) -> list[Fold]:
     """Each group of these rows is held out in turn."""
-    return [_fold(dataset, rows, rows[group == held_out]) for held_out in np.unique(group)]
+    return [fold_of(dataset, rows, rows[group == held_out]) for held_out in np.unique(group)]
 
 
 def split_rows(dataset: Dataset, rows: Ints, most: int, episodes: int) -> tuple[str, list[Fold]] | None:
@@ -100,7 +100,7 @@ def cuts_between(episodes: Sequence[tuple[int, int]] | Ints, most: int) -> list[
     return [(episodes[group[0] - 1][1] + episodes[group[0]][0]) // 2 for group in groups[1:]]
 
 
-def _fold(dataset: Dataset, rows: Ints, test: Ints) -> Fold:
+def fold_of(dataset: Dataset, rows: Ints, test: Ints) -> Fold:
     """Training keeps clear of the test windows' samples, and of the time that their labels look ahead."""
     options = dataset.options
     memory = max(_FILTER_MEMORY_S * options.model_rate_hz, SPANS[-1])

@@ -27,7 +27,8 @@ from fogkit_trainer.recordings.recording import Recording
 _ORIGIN = "fogkit_recording"
 _KEPT = ("name", "visit", "patient", "sensor_axes", "simulated")
 # No recording has so few samples, so such an array has a row for each channel.
-_MOST_CHANNELS = 16
+MOST_CHANNELS = 16
+_FEATURE = re.compile(r"(?:acc|gyr)_[a-z]+\.\w+@[\d.]+s(?::[a-z]+)?")
 _GIVEN_LABELS = "freeze labels as given"
 
 
@@ -90,7 +91,7 @@ def _frame(table: Any, name: str) -> pd.DataFrame:
     if not isinstance(table, np.ndarray):
         frame = table if isinstance(table, pd.DataFrame) else table.to_pandas()
     elif table.ndim == (1 if table.dtype.names else 2):
-        wide = table.ndim == 2 and len(table) <= _MOST_CHANNELS < table.shape[1]
+        wide = table.ndim == 2 and len(table) <= MOST_CHANNELS < table.shape[1]
         native = table.astype(table.dtype.newbyteorder("="), copy=False)
         frame = pd.DataFrame(native.T if wide else native, copy=False)
     else:
@@ -103,7 +104,16 @@ def _frame(table: Any, name: str) -> pd.DataFrame:
             f"{name} has the shape {frame.shape}. Give a row for each sample, and at least the three columns "
             "of acceleration. A table of freezes goes in annotations."
         )
+    if has_features(frame):
+        raise FogkitError(
+            f"{name} is a table of windows, and samples are needed. Give the recordings that it was made "
+            "from, or fit a fogkit.FreezeDetector on it."
+        )
     return frame
+
+
+def has_features(frame: pd.DataFrame) -> bool:
+    return any(_FEATURE.fullmatch(str(name)) for name in frame.columns)
 
 
 def _digest(frame: pd.DataFrame) -> str:

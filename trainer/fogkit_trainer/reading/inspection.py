@@ -61,7 +61,11 @@ class Inspection(Shown):
         names = ("name", "format", "samples", "rate_hz", "duration_s", "labelled", "episodes", "visit")
         tables = ((self.recordings, names), (self.annotations, ("name", "episodes")))
         return "".join(
-            html_of(files, names, *(f"{one.name}: {' '.join(one.assumptions)}" for one in files))
+            html_of(
+                files,
+                names,
+                *(f"{one.name}: {' '.join(one.assumptions)}" for one in files if one.assumptions),
+            )
             for files, names in tables
             if files
         )

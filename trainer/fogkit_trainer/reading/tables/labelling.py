@@ -9,7 +9,7 @@ import numpy as np
 from fogkit_trainer.arrays import Floats, Mask
 from fogkit_trainer.reading.notes import Notes, listed
 from fogkit_trainer.reading.options import ReadingFlags
-from fogkit_trainer.reading.tables.headings import Heading
+from fogkit_trainer.reading.tables.headings import Heading, words_of
 from fogkit_trainer.reading.tables.labels import REMEDY, check_understood, means_freeze
 from fogkit_trainer.recordings.recording import runs
 
@@ -54,7 +54,7 @@ class Labelling:
         notes: Notes,
     ) -> tuple[list[int], list[int]]:
         """The columns that mark freezes, and those that only say which rows are in the experiment."""
-        valid = [place for place, one in free.items() if one.text == IN_EXPERIMENT]
+        valid = [place for place, one in free.items() if one.words == words_of(IN_EXPERIMENT)]
         if reading.annotations:
             return [], valid
         if "label" in given:
@@ -73,7 +73,7 @@ class Labelling:
         self, labels: list[LabelColumn], valid: list[LabelColumn], reading: ReadingFlags, notes: Notes
     ) -> Marked:
         frozen, inside = read_labels(labels[0], reading.freeze_labels, notes) if labels else (None, None)
-        for column in (one for one in valid if one.heading.text == IN_EXPERIMENT):
+        for column in (one for one in valid if one.heading.words == words_of(IN_EXPERIMENT)):
             if unknown := sorted(column.counts().keys() - {*YES, *NO}):
                 raise notes.error(f"{IN_EXPERIMENT!r} holds {listed(unknown)}. Write 0 or 1, or rename it.")
             inside = column.says_yes() if inside is None else inside & column.says_yes()
