@@ -1,6 +1,7 @@
 """From a study's folder to its tables and its page."""
 
 import logging
+import os
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from functools import partial
@@ -14,7 +15,6 @@ from fogkit.reporting.outcomes.design import Assignment, Design, read_design, sa
 from fogkit.reporting.outcomes.page import render_outcomes
 from fogkit.reporting.outcomes.periods import CUEING, Period
 from fogkit.reporting.outcomes.statistics import agreements, compared_columns, differences, grouped
-from fogkit.signatures import checked_path
 from fogkit.steps.inputs import paths_of
 from fogkit.steps.models import load_model
 from fogkit.steps.outputs import check_apart, check_writable, write_all
@@ -22,6 +22,7 @@ from fogkit.steps.parallel import as_finished
 from fogkit.steps.patient_outcomes import Done, Work, measure
 from fogkit.steps.study_files import absolute, by_patient, files_in, is_log_file
 from fogkit_trainer.errors import FogkitError
+from fogkit_trainer.model.file import Model
 from fogkit_trainer.progress import Progress
 from fogkit_trainer.reading.notes import listed
 from fogkit_trainer.reading.options import ReadingFlags, make_reading
@@ -44,8 +45,9 @@ def run(
         check_apart(path, output)
     check_writable([*targets.values(), page])
     planned = Design() if design is None else read_design(Path(design), tables.TAKEN)
-    models = _models(None if model is None else checked_path(model, "model"))
-    root, files = files_in(given, [output, *([Path(design)] if design else []), *models.values()])
+    models = _models(model)
+    stored = [one for one in models.values() if isinstance(one, Path)]
+    root, files = files_in(given, [output, *([Path(design)] if design else []), *stored])
     # The tables of an earlier run may lie in the study's folder too.
     earlier = {file.parent for file in files if file.name == page.name}
     files = [x for x in files if not (x.parent in earlier and x.stem in (*tables.NAMES, page.stem))]
@@ -102,11 +104,13 @@ def run(
     return result
 
 
-def _models(model: Path | None) -> dict[str, Path]:
+def _models(given: ModelLike | None) -> dict[str, Path | Model]:
     """By `same_patient`. One that is for everybody stands under an empty name."""
-    if model is None:
+    if given is None:
         return {}
-    if not model.is_dir():
+    if not isinstance(given, str | os.PathLike):
+        return {"": load_model(given)}
+    if not (model := Path(given)).is_dir():
         load_model(model)
         return {"": absolute(model)}
     found = {same_patient(path.stem): path for path in sorted(model.glob("*.json"))}

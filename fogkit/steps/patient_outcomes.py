@@ -40,7 +40,7 @@ class Work:
     patient: str
     root: Path
     files: Mapping[Path, Conditions]
-    model: Path | None
+    model: Path | model_file.Model | None
     columns: Sequence[str]
 
 
@@ -110,7 +110,7 @@ class _Reading:
         conditions = {self._name(path): work.files[path] for path in paths}
         logs = [one for path in paths if (one := self._log(path))]
         runs = measure_logs(self.measured, work.patient, logs, conditions)
-        model = model_file.load(work.model) if work.model else None
+        model = model_file.load(work.model) if isinstance(work.model, Path) else work.model
         for own in by_recording(path for path in work.files if path not in paths):
             for recording in self._recordings(own, flags):
                 name = self._name(recording.name)

@@ -3,15 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fogkit.options import PathLike, Recordings
-from fogkit.steps.inputs import load_model, read_segments
+from fogkit.options import ModelLike, Recordings
+from fogkit.steps.inputs import read_segments
+from fogkit.steps.models import load_model
 from fogkit_codegen.front_end.sensor import make_sensor, split_flags
 from fogkit_hostsim import profiling
 from fogkit_trainer.reading.options import make_reading
 
 
 def run(
-    model: PathLike, recordings: Recordings, target: str, options: Mapping[str, Any]
+    model: ModelLike, recordings: Recordings, target: str, options: Mapping[str, Any]
 ) -> profiling.ChipProfile:
     loaded = load_model(model)
     flags, reading = split_flags(options)

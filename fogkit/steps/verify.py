@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fogkit.options import PathLike, Recordings
-from fogkit.steps.inputs import load_model, read_segments
+from fogkit.options import ModelLike, PathLike, Recordings
+from fogkit.steps.inputs import read_segments
+from fogkit.steps.models import load_model
 from fogkit_codegen.front_end.sensor import make_sensor, split_flags
 from fogkit_codegen.front_end.sources import chain_files, read_chain_files, sensor_file_names
 from fogkit_codegen.generate import generate, read_sources
@@ -18,7 +19,7 @@ log = logging.getLogger("fogkit")
 
 
 def run(
-    model: PathLike,
+    model: ModelLike,
     recordings: Recordings,
     c_dir: PathLike | None,
     prefix: str,

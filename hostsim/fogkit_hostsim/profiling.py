@@ -11,7 +11,7 @@ from fogkit_codegen.front_end.sensor import Sensor
 from fogkit_codegen.front_end.sources import chain_files, design_for
 from fogkit_codegen.generate import generate
 from fogkit_hostsim.chain.metering import run_metered
-from fogkit_hostsim.chain.running import ChainOnChip, chain_image
+from fogkit_hostsim.chain.on_chip import ChainOnChip, chain_image
 from fogkit_hostsim.compare import Comparison, compare
 from fogkit_hostsim.emulator.chip import Chip, StepCost
 from fogkit_hostsim.emulator.image import build_image

@@ -11,7 +11,7 @@ from fogkit_codegen.foreign import as_computed
 from fogkit_codegen.front_end.chain import CueSettings
 from fogkit_codegen.front_end.sensor import Sensor
 from fogkit_codegen.front_end.sources import design_for
-from fogkit_codegen.generate import Sources, generate
+from fogkit_codegen.generate import Sources
 from fogkit_hostsim.chain.comparing import ChainComparison
 from fogkit_hostsim.chain.fifo import UNRULY
 from fogkit_hostsim.chain.running import chain_on_host
@@ -20,15 +20,15 @@ from fogkit_hostsim.host import on_host
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.model.detector import Detector
 from fogkit_trainer.model.file import Model
-from fogkit_trainer.model.policy import Cue, cue_spans
 from fogkit_trainer.model.sensitivity import OWN_LEVEL
 from fogkit_trainer.recordings.segments import Segment
+from fogkit_trainer.shown import Shown
 
 log = logging.getLogger("fogkit")
 
 
 @dataclass(frozen=True)
-class Verification(Comparison):
+class Verification(Comparison, Shown):
     self_test: bool
     target: str
     compiler: str
@@ -122,15 +122,3 @@ def verify_chain(
         self_test=alone.self_test and comparison.sound,
         whole_chain=True,
     )
-
-
-def predict(model: Model, segments: Sequence[Segment], sensitivity: int = OWN_LEVEL) -> list[Cue]:
-    cues = []
-    with on_host(model, generate(model), filtered=False) as host:
-        if not host.self_test():
-            raise FogkitError("The compiled model fails its self-test. Run fogkit verify to see where.")
-        host.set_sensitivity(sensitivity)
-        for segment in segments:
-            trace = host.run(segment.samples)
-            cues += cue_spans(trace.cue, segment.time_s[trace.ends - 1], segment.time_s[-1])
-    return cues

@@ -232,9 +232,14 @@ def test_every_step_takes_a_model_and_a_recording_from_memory(no_figures, no_ale
     assert verified.windows == profiled.windows > 100 and not (verified.mismatches or profiled.mismatches)
     assert explained.frozen and reported.model.hash == model.hash
     assert [one.file for one in compared.models] == [f"Model {model.hash}", str(model_path)]
-    for result in (*results[2:], model, exported, recording):
+    for result in (*results, model, exported, recording):
         assert "<table>" in result._repr_html_() and "<b>" not in result._repr_html_()
     assert "&lt;b&gt;<span>$</span>x" in recording._repr_html_()
+
+
+def test_a_study_is_measured_with_a_model_from_memory(model, model_path, walks, tmp_path):
+    found = [fogkit.outcomes(walks[1], tmp_path, model=one, jobs=1).episodes for one in (model, model_path)]
+    assert found[0] == found[1] and found[0]["detected"]
 
 
 def test_a_recording_draws_itself():

@@ -13,7 +13,8 @@ from fogkit_codegen.front_end.sensor import Sensor
 from fogkit_codegen.front_end.sources import design_for
 from fogkit_hostsim.chain.comparing import ChainComparison
 from fogkit_hostsim.chain.fifo import UNRULY, Polling, cut_into_reads
-from fogkit_hostsim.chain.running import ChainOnChip, chain_image, chain_on_host
+from fogkit_hostsim.chain.on_chip import ChainOnChip, chain_image
+from fogkit_hostsim.chain.running import chain_on_host
 from fogkit_trainer.recordings.segments import split
 from tests.builders import recording
 from tests.hostsim.chains import PAIRINGS, USUAL, cues_when_shaken, files_of, hostile_reads

@@ -7,22 +7,14 @@ from fogkit_codegen.compilers import chip_compiler
 from fogkit_firmware.project import Project
 
 
-@pytest.fixture(scope="session")
-def built_images():
-    return {}
-
-
 @pytest.fixture(autouse=True)
-def each_image_is_built_once(built_images, monkeypatch):
+def each_image_is_built_once(shelf, monkeypatch):
     """A project's own files are its settings and its model. tests/firmware tests the build itself."""
     build = Project.build
 
     def shared(self):
         own = (path.read_bytes() for path in sorted(self.folder.glob("*.*")) if path.is_file())
-        key = (chip_compiler(self.board.core), *own)
-        if key not in built_images:
-            built_images[key] = build(self)
-        return built_images[key]
+        return shelf.get((chip_compiler(self.board.core), *own), lambda: build(self))
 
     monkeypatch.setattr(Project, "build", shared)
 

@@ -10,7 +10,7 @@ from fogkit_codegen.compilers import chip_compiler
 from fogkit_codegen.front_end.sources import design_for
 from fogkit_codegen.workspace import scratch
 from fogkit_hostsim.chain.comparing import ChainComparison
-from fogkit_hostsim.chain.running import ChainOnChip, chain_image
+from fogkit_hostsim.chain.on_chip import ChainOnChip, chain_image
 from tests.hostsim.chains import PAIRINGS, USUAL, cues_when_shaken, files_of, hostile_reads
 from tests.needs import need_tools
 

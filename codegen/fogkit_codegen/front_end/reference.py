@@ -48,7 +48,8 @@ class Clock:
         nominal, self._unsteered = self._design.sensor_ticks, 0
         self.period = period = min(max(self.span // self.spanned, nominal // 2), 2 * nominal)
         if self.span >= _MEMORY_TICKS or self.spanned >= _MEMORY_SAMPLES:
-            self.span, self.spanned = self.span // 2, self.spanned - self.spanned // 2
+            self.span = (self.span + self.spanned % 2 * period) // 2
+            self.spanned -= self.spanned // 2
         early = as_int32(64 * self.due - (as_int32(self._ahead) >> 10) * period)
         if not -(2**30) <= early < 2**30:
             self.due, early = as_int32(self.due - (early >> 6)), 0

@@ -7,7 +7,7 @@ import numpy as np
 from fogkit_codegen.front_end.design import Design
 from fogkit_hostsim.chain.comparing import ChainComparison
 from fogkit_hostsim.chain.fifo import STEADY, Polling
-from fogkit_hostsim.chain.running import ChainOnChip
+from fogkit_hostsim.chain.on_chip import ChainOnChip
 from fogkit_hostsim.emulator.meter import STAGES, Meter, Metered
 from fogkit_trainer.model.detector import Detector
 from fogkit_trainer.recordings.segments import Segment

@@ -62,7 +62,7 @@ static void fog_steer(fog_resampler *self) {
     self->period = (uint32_t)fog_within((int32_t)(self->span / self->spanned), FOG_SENSOR_TICKS / 2,
                                         2 * FOG_SENSOR_TICKS);
     if (self->span >= FOG_MEMORY_TICKS || self->spanned >= FOG_MEMORY_SAMPLES) {
-        self->span /= 2;
+        self->span = (self->span + self->spanned % 2 * self->period) / 2;
         self->spanned -= self->spanned / 2;
     }
     uint32_t early_q6 = self->due * 64 - (uint32_t)((int32_t)self->ahead >> 10) * self->period;
