@@ -12,6 +12,7 @@ from fogkit.options import ModelLike, PathLike, RecordingLike
 from fogkit.reporting import drawing
 from fogkit.reporting.drawing import as_file
 from fogkit.reporting.moment_plot import moment_figure
+from fogkit.reporting.pushes import pushes
 from fogkit.steps.inputs import read_one, segments_for
 from fogkit.steps.models import load_model
 from fogkit.steps.outputs import check_writable, write_all
@@ -46,8 +47,8 @@ class Explanation(Reasons, Shown):
 
     def _repr_html_(self) -> str:
         said = f"At {self.at_s:.13g} s. {self.reason}"
-        names = ("title", "amount", "shap", "lime")
-        return html_of(self.contributions[:10], names, said, simulated_if(self.simulated))
+        names = ("words", "amount", "in_walking", "shap", "lime")
+        return html_of(pushes(self), names, said, simulated_if(self.simulated))
 
 
 def run(

@@ -53,6 +53,7 @@ FORMS = {
     "categories of codes": (SIGNAL.assign(freeze=pd.Categorical(WALK.frozen * 1)), AT_64),
     "categories of words": (SIGNAL.assign(label=pd.Categorical(np.where(WALK.frozen, "FOG", "walk"))), AT_64),
     "other columns": (MARKED.assign(notes=[[1]] * len(SIGNAL), z=1j), AT_64),
+    "an empty in_experiment": (MARKED.assign(in_experiment=None), AT_64),
     "two sensors": (
         pd.concat({"left_sensor": SIGNAL, "right_sensor": -SIGNAL}, axis=1),
         AT_64 | {"sensor": "left", "annotations": FREEZES},

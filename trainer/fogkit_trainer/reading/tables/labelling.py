@@ -73,7 +73,7 @@ class Labelling:
         self, labels: list[LabelColumn], valid: list[LabelColumn], reading: ReadingFlags, notes: Notes
     ) -> Marked:
         frozen, inside = read_labels(labels[0], reading.freeze_labels, notes) if labels else (None, None)
-        for column in (one for one in valid if one.heading.words == words_of(IN_EXPERIMENT)):
+        for column in (one for one in valid if one.heading.words == words_of(IN_EXPERIMENT) and one.counts()):
             if unknown := sorted(column.counts().keys() - {*YES, *NO}):
                 raise notes.error(f"{IN_EXPERIMENT!r} holds {listed(unknown)}. Write 0 or 1, or rename it.")
             inside = column.says_yes() if inside is None else inside & column.says_yes()
