@@ -92,6 +92,7 @@ def replay_on_responder(connection: Connection, model: Model, segments: Sequence
         cycles_max=None,
         simulated=False,
         front_end=chain,
+        whole_chain=chain is not None,
     )
 
 

@@ -49,6 +49,7 @@ def test_replay_proves_the_model_and_its_front_end(board, cli):
         result = json.loads(cli("device", "replay", board.model, board.walk, "--port", port, "--json").stdout)
     assert (result["windows"], result["mismatches"], result["self_test"]) == (39, 0, True)
     assert result["front_end"] == {"windows": 39, "mismatches": 0, "first_mismatch": None}
+    assert result["whole_chain"]
 
 
 @pytest.mark.parametrize("command", ["info", "monitor", "record", "erase", "check"])
