@@ -165,13 +165,13 @@ def run_chain(
     detector: Detector, design: Design, reads: Sequence[Read], settings: CueSettings
 ) -> Iterator[State]:
     detector, step = detector.at_sensitivity(settings.sensitivity), detector.step
-    low, high = np.square(_NEAR_1_G_MG)
+    (low, high), too_long = np.square(_NEAR_1_G_MG), _WEIGHTLESS_S * detector.rate_hz // step
     weightless, none = 0, np.zeros(0, int)
     for index, stream in enumerate(streams_of(design, step, reads)):
         counts = np.concatenate([read.counts for read in stream.reads])
         samples = outputs(design, counts, stream.clock.places, design.sensor.axes)
         trace = detector.reference(samples) if len(samples) >= detector.longest_window else None
-        squares = np.square(samples[step - 1 :: step, :3], dtype=np.int64).sum(axis=1).tolist()
+        squares = np.square(samples[:, :3], dtype=np.int64).sum(axis=1)
         cue, steps, decided = _Cue(settings), 0, 0
         for read, given, caught_up, wrong_rate in zip(
             stream.reads, stream.given, stream.caught_up, stream.wrong_rate, strict=True
@@ -180,7 +180,8 @@ def run_chain(
                 cue.silence()
             before = decided
             while steps < given // step:
-                weightless = 0 if low <= squares[steps] <= high else weightless + 1
+                near = low <= squares[steps * step + 13 * weightless % step] <= high
+                weightless = 0 if near else min(weightless + 1, too_long)
                 steps += 1
                 if trace and steps * step >= detector.longest_window:
                     cue.follow(bool(trace.cue[decided]), read.now_us)
@@ -189,7 +190,7 @@ def run_chain(
             faults = {
                 Fault.GAP: index > 0 and not decided,
                 Fault.WRONG_RATE: wrong_rate,
-                Fault.WRONG_SCALE: weightless >= _WEIGHTLESS_S * detector.rate_hz // step,
+                Fault.WRONG_SCALE: weightless == too_long,
             }
             yield State(
                 given,

@@ -18,7 +18,7 @@ _BUFFER, _BUFFER_BYTES = 0x3200_0000, 0x10000
 
 
 def chain_image(files: Mapping[str, str], target: str) -> Image:
-    keep = ("chain_start", "chain_read", "chain_state")
+    keep = ("chain_start", "chain_state", "fog_sensor_push", "fog_sensor_beat", "fog_sensor_silence")
     return link_image({**files, "chain.c": bundled("chain.c")}, target, keep)
 
 
@@ -39,10 +39,14 @@ class ChainOnChip(Core):
 
     def read(self, read: Read) -> Ints:
         self.engine.mem_write(_BUFFER, read.counts.astype("<i2").tobytes())
+        sensor, wait_us = (self._image.symbols[f"chain_{name}"].start for name in ("sensor", "wait_us"))
+        if read.silences:
+            self.call("sensor_silence", sensor)
         if meter := self.meter:
             meter.reset()
-        self.call("chain_read", _BUFFER, len(read.counts), read.now_us % 2**32, read.silences)
+        decisions = self.call("sensor_push", sensor, _BUFFER, len(read.counts), read.now_us % 2**32)
+        beat = self.call("sensor_beat", sensor, read.now_us % 2**32, wait_us)
         if meter:
             self.costs.append((meter.counts.cycles, meter.counts.instructions, meter.stage_cycles.copy()))
-        self.call("chain_state", _BUFFER)
+        self.call("chain_state", _BUFFER, decisions, beat)
         return np.frombuffer(self.engine.mem_read(_BUFFER, self._bytes), "<i4")

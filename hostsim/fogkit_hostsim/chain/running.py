@@ -22,9 +22,13 @@ HEAD = 8
 """The numbers that `chain_state` of c/chain.c writes before the scores."""
 _DECLARATIONS = """
 bool chain_start(unsigned, unsigned, uint32_t, uint32_t);
-void chain_read(const int16_t *, size_t, uint32_t, unsigned);
-void chain_state(int32_t *);
+void chain_state(int32_t *, unsigned, bool);
 unsigned chain_values(void);
+extern char chain_sensor[1];
+extern uint32_t chain_wait_us[1];
+void fog_sensor_silence(void *);
+unsigned fog_sensor_push(void *, const int16_t *, size_t, uint32_t);
+bool fog_sensor_beat(void *, uint32_t, uint32_t *);
 """
 
 
@@ -41,8 +45,11 @@ def row_length(detector: Detector) -> int:
 
 
 class _OnHost:
-    def __init__(self, detector: Detector, ffi: Any, library: Any) -> None:
+    def __init__(self, detector: Detector, ffi: Any, library: Any, prefix: str) -> None:
         self._length, self._view, self._library = row_length(detector), ffi.from_buffer, library
+        self._silence, self._push, self._beat = (
+            getattr(library, f"{prefix}_sensor_{name}") for name in ("silence", "push", "beat")
+        )
 
     def start(self, settings: CueSettings) -> bool:
         return bool(self._library.chain_start(*astuple(settings)))
@@ -54,9 +61,13 @@ class _OnHost:
                 "Give the sensor's flags as they were given to export."
             )
         counts = self._view("int16_t[]", np.ascontiguousarray(read.counts, np.int16))
-        self._library.chain_read(counts, len(read.counts), read.now_us % 2**32, read.silences)
+        sensor, now_us = self._library.chain_sensor, read.now_us % 2**32
+        if read.silences:
+            self._silence(sensor)
+        decisions = self._push(sensor, counts, len(read.counts), now_us)
+        beat = self._beat(sensor, now_us, self._library.chain_wait_us)
         row = np.zeros(self._length, np.int32)
-        self._library.chain_state(self._view("int32_t[]", row))
+        self._library.chain_state(self._view("int32_t[]", row), decisions, beat)
         return row
 
 
@@ -66,9 +77,9 @@ def chain_on_host(detector: Detector, files: Mapping[str, str], prefix: str) -> 
     sources = {**files, "chain.c": with_prefix(bundled("chain.c"), prefix)}
     with scratch(sources) as folder:
         ffi = FFI()
-        ffi.cdef(_DECLARATIONS)
+        ffi.cdef(with_prefix(_DECLARATIONS, prefix))
         library = ffi.dlopen(str(shared_library(folder, [name for name in sources if name.endswith(".c")])))
         try:
-            yield _OnHost(detector, ffi, library)
+            yield _OnHost(detector, ffi, library, prefix)
         finally:
             ffi.dlclose(library)

@@ -51,7 +51,7 @@ def _stage_of(function: str) -> str | None:
         return function.removeprefix("stage_")
     if function.startswith("resample"):
         return "resampler"
-    return "input" if function in ("push", "take") or function.startswith(("sensor_", "chain_")) else None
+    return "input" if function in ("push", "take") or function.startswith("sensor_") else None
 
 
 class Meter:

@@ -63,10 +63,11 @@ static uint32_t fog_since_heard(const fog_sensor *self, uint32_t now_us) {
     return self->heard_us - now_us <= FOG_SECOND_US ? 0 : now_us - self->heard_us;
 }
 
-/* At rest, and whenever the foot is on the ground, an ankle feels about 1 g. */
+/* At rest, and whenever the foot is on the ground, an ankle feels about 1 g. One sample of each
+ * step is looked at, and another each time, lest it keep pace with the stride. */
 static void fog_weigh_step(fog_sensor *self) {
-    const int16_t *last = self->step + (FOG_STEP - 1) * FOG_AXES;
-    const int32_t x = last[0], y = last[1], z = last[2];
+    const int16_t *one = self->step + self->weightless * 13u % FOG_STEP * FOG_AXES;
+    const int32_t x = one[0], y = one[1], z = one[2];
     const uint32_t squared = (uint32_t)(x * x) + (uint32_t)(y * y) + (uint32_t)(z * z);
     if (squared >= UINT32_C(750) * 750 && squared <= UINT32_C(1300) * 1300) {
         self->weightless = 0;

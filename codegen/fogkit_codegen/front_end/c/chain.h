@@ -17,14 +17,14 @@ typedef enum {
     FOG_SENSOR_NO_SAMPLES, /* none has been pushed yet, or for a second */
     FOG_SENSOR_GAP,        /* samples were lost, and there has been no decision since */
     FOG_SENSOR_WRONG_RATE, /* by your clock, the rate is over an eighth off FOG_SENSOR_HZ */
-    FOG_SENSOR_WRONG_SCALE /* for 20 s, no step has ended on an acceleration near 1 g */
+    FOG_SENSOR_WRONG_SCALE /* for 20 s, the acceleration has not been seen near 1 g */
 } fog_sensor_fault;
 
 /* All of the chain's memory. Read `result` and `settings`; the other members are private. */
 typedef struct {
     bool sound, streaming, unheard, gap;
     size_t filled;       /* samples in the step */
-    uint16_t weightless; /* steps in a row that did not end near 1 g */
+    uint16_t weightless; /* steps in a row that were not seen near 1 g */
     uint32_t heard_us, beat_us;
     /* Since the resampler was told the time: how long, the reads, and the sum of how late they
      * were. */
