@@ -57,11 +57,14 @@ def _with_sum(values: Floats, total: int) -> Floats:
 
 
 def main_reasons(reasons: Reasons, upwards: bool) -> str:
-    """What raised the score most, or what lowered it most, as a sentence."""
-    found = [one.words for one in reasons.gait if round(one.shap, 2) * (1 if upwards else -1) > 0][:_NAMED]
-    return (
-        f"The score was {'raised' if upwards else 'kept down'} by {', and by '.join(found)}." if found else ""
+    """Of the rows that are shown, what raised the score most or what lowered it most, as a sentence."""
+    sign = 1 if upwards else -1
+    found = ", and by ".join(
+        [one.words for one in pushes(reasons) if one.amount and sign * one.shap > 0][:_NAMED]
     )
+    if upwards:
+        return f"The score was raised by {found}." if found else ""
+    return f"The score was kept down by {found}." if found else "The signs of a freeze were too weak."
 
 
 def held_back(counts: Mapping[Hindrance, int]) -> str:

@@ -46,7 +46,7 @@ def draw_apart(plot: Plot) -> list["Figure"]:
         figure, axis = new_panel(_HEIGHTS_IN["ranking"] if panel.kind == "ranking" else 3.4)
         _fill(axis, panel, plot)
         axis.set_title(textwrap.fill(panel.title, 48), fontsize=10)
-        if panel.kind in ("bars", "lines") and sum(len(str(name)) + 2 for name in panel.x) > 44:
+        if panel.kind in ("bars", "lines") and len(panel.x) * max(len(str(x)) for x in panel.x) > 36:
             axis.set_xticks(range(len(panel.x)), panel.x, rotation=30, ha="right", fontsize=9)
         _legend(figure, columns=2 if max(map(len, panel.series)) < 24 else 1)
         if panel.kind == "heat":

@@ -32,6 +32,13 @@ class Account:
     threshold: float
     reasons: Reasons
 
+    @property
+    def against_threshold(self) -> str:
+        """With as many places as it takes to tell them apart."""
+        score = self.reasons.score
+        places = next((n for n in (2, 3, 4) if round(score, n) != round(self.threshold, n)), 2)
+        return f"{score:.{places}f} / {self.threshold:.{places}f}"
+
 
 @dataclass(frozen=True)
 class Explained:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def curve_figure(curve: Dependence, wordings: Sequence[Wording], name: str) -> "Figure":
-    (figure, panel), (grid,) = new_panel(3), curve.grids
+    (figure, panel), (grid,) = new_panel(3.1, left=0.16, right=0.97, bottom=0.25, top=0.95), curve.grids
     # One line with breaks draws much faster than a hundred.
     broken = np.c_[curve.lines, np.full(len(curve.lines), np.nan)].ravel()
     across = np.tile(np.r_[grid, np.nan], len(curve.lines))
@@ -28,7 +28,7 @@ def curve_figure(curve: Dependence, wordings: Sequence[Wording], name: str) -> "
 
 
 def surface_figure(surface: Dependence, wordings: Sequence[Wording], name: str) -> "Figure":
-    figure, panel = new_panel(3.5)
+    figure, panel = new_panel(3.5, left=0.25, right=0.89, bottom=0.22, top=0.96)
     cells = panel.pcolormesh(*surface.grids, surface.mean.T, cmap="cividis", rasterized=True)
     figure.colorbar(cells, label=f"Mean {name} score")
     for axis, at, grid in zip((panel.xaxis, panel.yaxis), surface.features, surface.grids, strict=True):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fogkit.reporting import tables
-from fogkit.reporting.pushes import held_back, pushes
+from fogkit.reporting.pushes import held_back, main_reasons, pushes
 from fogkit.reporting.timing import cue_starts, time_frozen, timing_rows
 from fogkit.steps.models import load_model
 from fogkit_trainer.evaluation.episodes import Scorer, lead_times, pooled
@@ -64,13 +64,14 @@ def test_percent_time_frozen_is_traced_from_the_bars_of_the_cues(trial):
 @pytest.mark.parametrize("seed", range(10))
 def test_pushes_add_up_as_printed_and_the_remainder_is_the_least_of_them(seed):
     shap = sorted(np.random.default_rng(seed).normal(0.02, 0.02, 14), key=abs, reverse=True)
-    gait = tuple(GaitReason("words", (), "1 mg", "2 mg", one, None) for one in shap)
+    gait = tuple(GaitReason(f"<{one}>", (), "1 mg", "2 mg", one, None) for one in shap)
     reasons = Reasons("alarm", 0.2049 + sum(shap), 0.2049, (), None, gait)
     rows = pushes(reasons)
     assert 0.20 + sum(one.shap for one in rows) == pytest.approx(float(f"{reasons.score:.2f}"))
     named = [one.shap for one in rows if one.amount]
     assert named == pytest.approx(shap[: len(named)], abs=0.01)
     assert abs(sum(shap[len(named) :])) <= abs(shap[len(named) - 1])
+    assert not any(one.words in main_reasons(reasons, upwards=False) for one in gait[len(named) :])
 
 
 def test_a_freeze_that_a_gate_held_back_says_so_and_not_that_its_score_was_too_low(model_path, trial):
