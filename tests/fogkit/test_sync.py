@@ -48,6 +48,10 @@ def test_the_command_prints_the_offset_that_puts_annotations_in_their_place(cli,
     result = json.loads(cli("sync", *files, "--json").stdout)
     assert result["offset_s"] == pytest.approx(97.25, abs=0.02)
     assert (result["method"], result["drift_ppm"]) == ("taps", None)
+    assert (
+        fogkit.sync(fogkit.Recording(files[0], annotations=[]).to_frame(), files[1]).offset_s
+        == result["offset_s"]
+    )
     flag = cli("sync", *files).stdout.splitlines()[0].split()
     assert f"is {result['offset_s']} s on the recording's clock" in cli("inspect", files[0], *flag).stdout
 
