@@ -5,9 +5,8 @@ from collections.abc import Mapping
 import scipy
 
 from fogkit.reporting.tables import Rows
-from fogkit_firmware import antialias
 from fogkit_firmware.boards import BOARDS, Board
-from fogkit_firmware.settings import POLL_MS
+from fogkit_firmware.sensors import front_end, longest_wait_s
 from fogkit_hostsim.emulator.meter import STAGES
 from fogkit_hostsim.profiling import Profile
 from fogkit_trainer.model.detector import Detector
@@ -29,8 +28,8 @@ def board_rows(detector: Detector, profiles: Mapping[str, Profile]) -> Rows:
         cost = profiles[board.core]
         work_ms = 1000 * cost.cycles_hardest / board.clock_hz
         delays = {
-            "waiting in the sensor": POLL_MS,
-            "the anti-alias filter": antialias.design(detector.axes, detector.rate_hz).delay_ms,
+            "waiting in the sensor": 1000 * longest_wait_s(detector.axes),
+            "the anti-alias filter": 1000 * front_end(detector.axes, detector.rate_hz).delay_s,
             "the model's filter": filter_ms,
             "waiting for the next decision": step_ms,
             "confirming": confirm_ms,
