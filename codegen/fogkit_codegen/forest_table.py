@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from fogkit_codegen.tables import Table
 from fogkit_trainer.model.forest import Leaf, Node, Split, count_nodes, fits_paired_table
 
 
@@ -15,6 +16,10 @@ class ForestTable:
     skip_bits: int
     word_bits: int
     paired: bool = False
+
+    def tables(self) -> list[Table]:
+        width = self.word_bits // 8
+        return [Table.of("fog_nodes", width, self.words), Table.of("fog_roots", width, self.roots)]
 
 
 def _size(node: Node) -> int:

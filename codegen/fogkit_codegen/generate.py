@@ -10,9 +10,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from fogkit_codegen.foreign import as_computed, foreign_forest
 from fogkit_codegen.forest_table import forest_table
 from fogkit_codegen.library import kernels_for
+from fogkit_codegen.paper_wiring import PaperWiring
 from fogkit_codegen.self_test import self_test
-from fogkit_codegen.wiring import Wiring
+from fogkit_codegen.tables import Table, tables_in
+from fogkit_codegen.wavelet_wiring import WaveletWiring
 from fogkit_trainer.errors import FogkitError
+from fogkit_trainer.features.feature import filtered_channels
 from fogkit_trainer.model.file import Model
 
 DEFAULT_PREFIX = "fog"
@@ -69,12 +72,15 @@ def render(template: str, values: Mapping[str, object]) -> str:
 def generate(model: Model, prefix: str = DEFAULT_PREFIX, backend: str = "native") -> Sources:
     file_names(prefix)
     detector, native = as_computed(model.detector, backend), backend == "native"
-    wiring = Wiring(detector)
-    # With wavelets alone, the forest is the largest part of the work.
+    wavelets_alone = not filtered_channels(detector.features)
+    wiring = WaveletWiring(detector) if wavelets_alone else PaperWiring(detector)
     symbols = [feature.symbol for feature in wiring.features]
     # One table holds both forests, but for the trees that another library writes.
     own, second = detector.trees if native else (), detector.second_trees
-    forest = forest_table(own, symbols, quick=not wiring.filters, second=second) if own or second else None
+    # With wavelets alone, the forest is the largest part of the work.
+    forest = forest_table(own, symbols, quick=wavelets_alone, second=second) if own or second else None
+    test = self_test(detector, forest)
+    foreign = "" if native else foreign_forest(detector, backend)
     values = {
         "hash": model.hash,
         "simulated": model.provenance.simulated,
@@ -82,10 +88,22 @@ def generate(model: Model, prefix: str = DEFAULT_PREFIX, backend: str = "native"
         "wiring": wiring,
         "forest": forest,
         "first_trees": len(own),
-        "self_test": self_test(detector, forest),
+        "self_test": test,
         "backend": backend,
-        "foreign": "" if native else foreign_forest(detector, backend),
+        "foreign": foreign,
     }
-    kernels = kernels_for(render("model.c", values | {"kernels": ""}))
-    header, source = render("model.h", values), render("model.c", values | {"kernels": kernels})
+    template = f"{wiring.pipeline}.c"
+    kernels = kernels_for(render(template, values | {"kernels": "", "tables": []}))
+    tables = [
+        *wiring.tables(),
+        *(forest.tables() if forest else ()),
+        *(table for kernel in kernels for table in tables_in(kernel.code, kernel.condition)),
+        *tables_in(foreign),
+        *([Table.of("fog_test_run", 2, test.own_run)] if test.own_run else ()),
+        Table.of("fog_hash", 1, model.hash.encode() + b"\0"),
+    ]
+    source = render(
+        template, values | {"kernels": "\n\n".join(one.text for one in kernels), "tables": tables}
+    )
+    header = render("model.h", values)
     return Sources(prefix, with_prefix(header, prefix), with_prefix(source, prefix))

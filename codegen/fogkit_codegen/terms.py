@@ -1,17 +1,18 @@
 """How the C gets each term of fogkit_trainer.features.exact from the state."""
 
+from fogkit_codegen.state import INT16, INT32, INT64, UINT64
 from fogkit_trainer.features import spectrum
 from fogkit_trainer.features.exact import density_scale, power_scale
 from fogkit_trainer.features.plan import QUARTILES, Plan
 
 # Per summary: the history's element type and elements per block; the window's type and its kernel.
 SUMMARY_FORMS = {
-    "sum": ("int32_t", 1, "int32_t", "fog_window_sum"),
-    "squares": ("int64_t", 1, "int64_t", "fog_window_i64"),
-    "cubes": ("int64_t", 1, "int64_t", "fog_window_i64"),
-    "fourths": ("uint64_t", 2, "fog_wide", "fog_window_fourths"),
-    "minimum": ("int16_t", 1, "int16_t", "fog_least"),
-    "maximum": ("int16_t", 1, "int16_t", "fog_greatest"),
+    "sum": (INT32, 1, "int32_t", "fog_window_sum"),
+    "squares": (INT64, 1, "int64_t", "fog_window_i64"),
+    "cubes": (INT64, 1, "int64_t", "fog_window_i64"),
+    "fourths": (UINT64, 2, "fog_wide", "fog_window_fourths"),
+    "minimum": (INT16, 1, "int16_t", "fog_least"),
+    "maximum": (INT16, 1, "int16_t", "fog_greatest"),
 }
 
 
@@ -24,6 +25,16 @@ def ring_view(plan: Plan, channel: str, what: str, step: int) -> str:
 def cut_arguments(channel: str, n: int, quartile: str, step: int) -> str:
     which = QUARTILES.index(quartile) + 1
     return f"state->{channel}_{n}_{quartile}, /* blocks */ {n // step}, /* quartile */ {which}, &sorted"
+
+
+def scales(plan: Plan, rate_hz: int) -> dict[str, int]:
+    """The terms that are members of fog_constants, by their names there."""
+    return {
+        f"{term}_{n}": power_scale(n) if term == "power_scale" else density_scale(n, rate_hz)
+        for (_, n), terms in plan.terms.items()
+        for term in terms
+        if term in ("power_scale", "density_scale")
+    }
 
 
 def term_declarations(plan: Plan, channel: str, n: int, step: int, rate_hz: int) -> list[str]:
@@ -56,11 +67,8 @@ def term_declarations(plan: Plan, channel: str, n: int, step: int, rate_hz: int)
         "freeze_peak_bin": peak(freeze),
         "peak_bin": peak(spectrum.all_bins(n)),
         "peak_power": ("uint64_t", f"fog_bin_power(state->{channel}_{n}_bins + 2 * peak_bin)"),
-        "power_scale": ("int32_t", f"{power_scale(n)} /* fixed-point log2 of |bin|^2 at unit power */"),
-        "density_scale": (
-            "int32_t",
-            f"{density_scale(n, rate_hz)} /* fixed-point log2 of |bin|^2 at unit density */",
-        ),
+        "power_scale": ("int32_t", f"fog_constant()->power_scale_{n}"),
+        "density_scale": ("int32_t", f"fog_constant()->density_scale_{n}"),
     }
     lines = []
     if "crossings" in terms:

@@ -89,7 +89,7 @@ def test_whole_steps_and_smaller_pieces_can_take_turns_on_the_chip(target):
 
 @pytest.mark.parametrize(
     ("target", "old", "new"),
-    [("cortex-m4", 'FOG_LAG_8("%7", 14)', ""), ("cortex-m0", "sizes[4] = haar64;", "sizes[4] = haar32;")],
+    [("cortex-m4", "FOG_LAG_8(FOG_S6, FOG_S7, 13)", ""), ("cortex-m0", "mov r4, lr", "mov r4, r12")],
 )
 def test_the_self_test_finds_a_mistake_in_the_path_for_whole_steps(monkeypatch, target, old, new):
     assert not edited(monkeypatch, old, new, target, built=like_the_default()).self_test
@@ -108,7 +108,7 @@ def test_a_mistake_that_only_the_hardest_inputs_reach_fails_the_check(monkeypatc
     result = edited(monkeypatch, "return maximum;", "return maximum - (maximum == 32767);", segments=quiet)
     assert result.mismatches == 0 < result.hardest.mismatches
     with pytest.raises(FogkitError, match=r"made-up inputs differ.*square wave.*stage features"):
-        result.check()
+        replace(result, self_test=True).check()  # The self-test's signal clips too.
 
 
 def edited(monkeypatch, old, new, target="cortex-m4", segments=ROUGH, built=SMALL):

@@ -39,7 +39,7 @@ def test_sound_c_passes_on_every_window(either_compiler):
         (r"return maximum;", "return maximum + (maximum > 900);", "features", 15.5),
         (r", 500, ", ", 501, ", "forest", 11.5),
         (r"FOG_CUE_HOLD 1u", "FOG_CUE_HOLD 0u", "cue", 13),
-        (r"state->steps\+\+", "state->steps = 2", "windowing", 1),
+        (r"\+\+state->steps", "(state->steps = 2)", "windowing", 1),
     ],
     ids=["coefficient", "kernel", "threshold", "policy", "warm-up"],
 )

@@ -190,7 +190,7 @@ def test_flash_refuses_c_that_fails_its_checks_before_it_touches_the_board(
     cli, recorder, model_path, monkeypatch
 ):
     sensor, flash = recorder
-    monkeypatch.setattr("fogkit_codegen.self_test._FNV_PRIME", 3)
+    monkeypatch.setattr("fogkit_codegen.tables._PRIME", 3)
     assert "self-test fails" in cli(*flash, model_path, "--drive", sensor.drive, status=1).stderr
     assert fogkit.device.info(port=sensor.port).hash is None
 

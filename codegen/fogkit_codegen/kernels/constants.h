@@ -15,21 +15,22 @@
 #define FOG_LOWPASS_A3 1433
 #define FOG_LOWPASS_SHIFT 14
 #define FOG_SKIP_BITS 7
-#define FOG_CUE_CONFIRM 1
-#define FOG_CUE_HOLD 2
-#define FOG_CUE_SHORTEST 4
 #define FOG_AXES 3
 #define FOG_STRIDE 3
 #define FOG_WAVELET_AXES 3
 #define FOG_WAVELET_BLOCKS 2
 #define FOG_AXIS_AT(axis) (axis)
+#define FOG_FIRST_AXIS 0
+#define FOG_AXIS_GAPS 0x22
 #define FOG_FAMILIES 14
+#define FOG_FEATURES 42
 #define FOG_COLD
 #define FOG_NOINLINE
 #define FOG_RARELY(condition) (condition)
 #define FOG_UNROLL
-#define FOG_ASSEMBLY 0
+#define FOG_MAY_BE_UNUSED
 #define FOG_DSP 0
 #define FOG_M0 0
 
 typedef uint16_t fog_word;
+typedef uint8_t fog_windows;

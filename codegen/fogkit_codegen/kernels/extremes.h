@@ -1,6 +1,6 @@
 /* Minima and maxima, from one of each per block. */
 #pragma once
-#include "pairs.h"
+#include "../assembly/m4_pairs.h"
 
 /* Ages a history by one block. */
 static void fog_prepend_i16(int16_t *history, unsigned depth, int16_t value) {
@@ -33,11 +33,7 @@ static void fog_track_minimum(int16_t *history, unsigned depth, const int16_t *b
 #if FOG_DSP
     uint32_t best = fog_pair(block);
     for (unsigned i = 0; i < FOG_STEP; i += 4) {
-        uint32_t unused;
-        __asm__("ssub16 %1, %2, %0\n\tsel %0, %0, %2\n\tssub16 %1, %3, %0\n\tsel %0, %0, %3"
-                : "+&r"(best), "=&r"(unused)
-                : "r"(fog_pair(block + i)), "r"(fog_pair(block + i + 2))
-                : "cc");
+        best = fog_least_of_four(best, block + i);
     }
     const int16_t low = (int16_t)best, high = (int16_t)(best >> 16);
     fog_prepend_i16(history, depth, low < high ? low : high);
@@ -51,11 +47,7 @@ static void fog_track_maximum(int16_t *history, unsigned depth, const int16_t *b
 #if FOG_DSP
     uint32_t best = fog_pair(block);
     for (unsigned i = 0; i < FOG_STEP; i += 4) {
-        uint32_t unused;
-        __asm__("ssub16 %1, %0, %2\n\tsel %0, %0, %2\n\tssub16 %1, %0, %3\n\tsel %0, %0, %3"
-                : "+&r"(best), "=&r"(unused)
-                : "r"(fog_pair(block + i)), "r"(fog_pair(block + i + 2))
-                : "cc");
+        best = fog_greatest_of_four(best, block + i);
     }
     const int16_t low = (int16_t)best, high = (int16_t)(best >> 16);
     fog_prepend_i16(history, depth, low > high ? low : high);

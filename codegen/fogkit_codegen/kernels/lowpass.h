@@ -1,6 +1,6 @@
 /* The input filter. */
 #pragma once
-#include "constants.h"
+#include "../assembly/m4_pairs.h"
 
 /* Keeps a compiler from spelling a multiplication out in shifts: the M0 multiplies in one cycle. */
 static inline int32_t fog_as_factor(int32_t constant) {
@@ -17,8 +17,7 @@ static inline int32_t fog_lowpass_one(int32_t x0, int32_t x1, int32_t x2, int32_
                 fog_as_factor(FOG_LOWPASS_A1) * y1 - fog_as_factor(FOG_LOWPASS_A2) * y2 -
                 fog_as_factor(FOG_LOWPASS_A3) * y3 + (1 << (FOG_LOWPASS_SHIFT - 1));
 #if FOG_DSP
-    __asm__("ssat %0, #16, %0, asr %1" : "+r"(y) : "I"(FOG_LOWPASS_SHIFT) : "cc");
-    return y;
+    return fog_lowpass_output(y);
 #else
     y >>= FOG_LOWPASS_SHIFT;
     return (uint32_t)(y - INT16_MIN) <= UINT16_MAX ? y : y < 0 ? INT16_MIN : INT16_MAX;

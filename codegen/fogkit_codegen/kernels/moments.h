@@ -1,7 +1,7 @@
 /* Sums of powers. Each sample is touched once: a history keeps one sum per block, newest first, and
  * every window of that channel adds up as many as it spans. */
 #pragma once
-#include "pairs.h"
+#include "../assembly/m4_pairs.h"
 #include "wide.h"
 
 /* Adds a block's sum to a history of `depth` blocks. */
@@ -9,9 +9,7 @@ static FOG_NOINLINE void fog_track_sum(int32_t *history, unsigned depth, const i
     int32_t sum = 0;
     for (unsigned i = 0; i < FOG_STEP; i += 4) {
 #if FOG_DSP
-        __asm__("smlad %0, %1, %3, %0\n\tsmlad %0, %2, %3, %0"
-                : "+&r"(sum)
-                : "r"(fog_pair(block + i)), "r"(fog_pair(block + i + 2)), "r"(0x10001));
+        sum = fog_add_four(sum, block + i);
 #else
         sum += (int32_t)block[i] + block[i + 1] + block[i + 2] + block[i + 3];
 #endif
@@ -44,9 +42,7 @@ static FOG_NOINLINE void fog_track_squares(int64_t *history, unsigned depth, con
     int64_t sum = 0;
     for (unsigned i = 0; i < FOG_STEP; i += 4) {
 #if FOG_DSP
-        __asm__("smlald %Q0, %R0, %1, %1\n\tsmlald %Q0, %R0, %2, %2"
-                : "+&r"(sum)
-                : "r"(fog_pair(block + i)), "r"(fog_pair(block + i + 2)));
+        sum = fog_add_four_squares(sum, block + i);
 #else
         const int32_t a = block[i], b = block[i + 1], c = block[i + 2], d = block[i + 3];
         sum += (uint32_t)(a * a) + (uint32_t)(b * b);

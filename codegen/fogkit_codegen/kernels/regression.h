@@ -29,7 +29,7 @@ static inline int32_t fog_weigh(const int16_t *weights, const int16_t *features,
 
 /* How far a feature that is `above` its range's low end lies outside the range, up to 4095 codes.
  */
-static inline int32_t fog_excess(int32_t above, uint16_t width) {
+static inline FOG_MAY_BE_UNUSED int32_t fog_excess(int32_t above, uint16_t width) {
     const int32_t excess = above < 0 ? -above : above - (int32_t)width;
     return excess < 4095 ? excess : 4095;
 }

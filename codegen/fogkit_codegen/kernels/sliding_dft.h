@@ -3,7 +3,8 @@
  * twiddles are at most 2^16 / n, and below 2^7, so neither a window's sum nor a block's overflows.
  */
 #pragma once
-#include "pairs.h"
+#include "../assembly/m0_spectrum.h"
+#include "../assembly/m4_pairs.h"
 #include "ring.h"
 
 /* 256 sine + cosine + 128, so that one load gives both: a shift gives the sine, and the cosine's
@@ -33,12 +34,7 @@ static unsigned fog_change_of(fog_change *change, const int16_t *block, const in
 #if FOG_DSP
     uint32_t clipped = 0;
     for (unsigned i = 0; i < FOG_STEP; i += 2) {
-        uint32_t wrapped;
-        __asm__("qsub16 %0, %2, %3\n\tssub16 %1, %2, %3"
-                : "=&r"(change->samples.pairs[i / 2]), "=r"(wrapped)
-                : "r"(fog_pair(block + i)), "r"(fog_pair(leaving + i))
-                : "cc");
-        clipped |= change->samples.pairs[i / 2] ^ wrapped;
+        clipped |= fog_subtract_two(&change->samples.pairs[i / 2], block + i, leaving + i);
     }
     for (unsigned i = 0; clipped && i < FOG_STEP; i++) {
         change->samples.of[i] = (int16_t)((block[i] - leaving[i] + (int)part) >> 2);
@@ -53,29 +49,6 @@ static unsigned fog_change_of(fog_change *change, const int16_t *block, const in
 #endif
 }
 
-#if FOG_DSP
-/* Two samples times their whole twiddles and their sines, `stride` bytes apart. Returns the next.
- */
-static inline const fog_twiddle *fog_turn_two(uint32_t *sums, const uint32_t *pair,
-                                              const fog_twiddle *w, size_t stride) {
-    uint32_t x, first, second;
-    __asm__("ldr %[x], %[pair]\n\t"
-            "ldrsh %[first], [%[w]]\n\t"
-            "ldrsh %[second], [%[w], %[stride]]\n\t"
-            "add %[w], %[w], %[stride], lsl #1\n\t"
-            "smlabb %0, %[x], %[first], %0\n\t"
-            "smlatb %2, %[x], %[second], %2\n\t"
-            "pkhbt %[first], %[first], %[second], lsl #16\n\t"
-            "sxtb16 %[first], %[first], ror #8\n\t"
-            "smlabb %1, %[x], %[first], %1\n\t"
-            "smlatt %3, %[x], %[first], %3"
-            : "+r"(sums[0]), "+r"(sums[1]), "+r"(sums[2]),
-              "+r"(sums[3]), [w] "+r"(w), [x] "=&r"(x), [first] "=&r"(first), [second] "=&r"(second)
-            : [pair] "m"(*pair), [stride] "r"(stride));
-    return w;
-}
-#endif
-
 #if !FOG_DSP
 /* Every fourth sample from x on, times its twiddle. Offsets are in bytes back from the table's end,
  * so that the sign says when to wrap. */
@@ -84,25 +57,8 @@ static inline void fog_turn_fourths(uint32_t *sums, const int32_t *x, const fog_
     uint32_t wholes = sums[0], sines = 0;
     FOG_UNROLL
     for (unsigned i = 0; i < FOG_STEP; i += 4) {
-#if defined(__GNUC__) && !defined(__clang__) && !defined(__OPTIMIZE_SIZE__) &&                     \
-    defined(__ARM_ARCH_6M__)
-        /* Left to itself, gcc spends as long again on moves between the M0's few registers.
-         */
-        uint32_t twiddle, sine, sample = (uint32_t)x[i];
-        __asm__(".syntax unified\n\t"
-                "ldrsh %[twiddle], [%[end], %[offset]]\n\t"
-                "asrs %[sine], %[twiddle], #8\n\t"
-                "muls %[twiddle], %[sample], %[twiddle]\n\t"
-                "muls %[sine], %[sample], %[sine]\n\t"
-                "add %[wholes], %[twiddle]\n\t"
-                "add %[sines], %[sine]\n\t"
-                "adds %[offset], %[offset], %[stride]\n\t"
-                "bmi 1f\n\t"
-                "add %[offset], %[back]\n1:"
-                : [twiddle] "=&l"(twiddle), [sine] "=&l"(sine), [offset] "+&l"(offset),
-                  [wholes] "+&h"(wholes), [sines] "+&h"(sines)
-                : [sample] "l"(sample), [end] "l"(end), [stride] "l"(stride), [back] "r"(-period)
-                : "cc");
+#if FOG_M0 && !defined(__clang__) && !defined(__OPTIMIZE_SIZE__)
+        offset = fog_turn_one(&wholes, &sines, (uint32_t)x[i], end, offset, stride, period);
 #else
         const int32_t twiddle = *(const fog_twiddle *)(const void *)((const char *)end + offset);
         wholes += (uint32_t)twiddle * (uint32_t)x[i];

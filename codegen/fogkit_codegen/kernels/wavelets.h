@@ -1,10 +1,11 @@
 /* The size of movement octave by octave: an undecimated Haar transform, taken at every fourth
  * sample. */
 #pragma once
-#include "constants.h"
+#include "../assembly/m0_wavelets.h"
+#include "../assembly/m4_wavelets.h"
 
 /* Starts each axis as if its first four samples had always been there. */
-static FOG_COLD FOG_NOINLINE void fog_start_wavelets(int32_t *delayed, const int16_t *samples) {
+static inline void fog_start_wavelets(int32_t *delayed, const int16_t *samples) {
     for (unsigned axis = 0; axis < FOG_WAVELET_AXES; axis++) {
         const int16_t *x = samples + FOG_AXIS_AT(axis);
         int32_t sum = (int32_t)x[0] + x[FOG_STRIDE] + x[2 * FOG_STRIDE] + x[3 * FOG_STRIDE];
@@ -17,18 +18,19 @@ static FOG_COLD FOG_NOINLINE void fog_start_wavelets(int32_t *delayed, const int
 
 /* Readies a block for sizes to be added to it. */
 static inline void fog_clear_sizes(uint32_t *sizes) {
-    for (unsigned i = 0; i < 5 * FOG_WAVELET_AXES; i++) {
-        sizes[i] = 0;
+    for (unsigned axis = 0; axis < FOG_WAVELET_AXES; axis++, sizes += 5) {
+        sizes[0] = sizes[1] = sizes[2] = sizes[3] = sizes[4] = 0;
     }
 }
 
+#if !(FOG_DSP && FOG_STRIDE > 1)
 /* Adds four samples, which lie FOG_STRIDE apart, of each axis. Each octave takes two neighbouring
  * sums: their difference is its wavelet, and the two together go on to the next octave. For each
  * axis, `delayed` has four rings of earlier sums: 1, 2, 4 and 8 of them, of 4, 8, 16 and 32 samples
  * and at most 2^20. `turn` is how far the rings have gone round. For each axis, `sizes` has this
  * block's sum of |wavelet| at spans of 4, 8, 16, 32 and 64 samples: at most 2^27. */
-static inline void fog_track_four(int32_t *delayed, unsigned turn, uint32_t *sizes,
-                                  const int16_t *samples) {
+static FOG_NOINLINE void fog_track_four(int32_t *delayed, unsigned turn, uint32_t *sizes,
+                                        const int16_t *samples) {
     for (unsigned axis = 0; axis < FOG_WAVELET_AXES; axis++, delayed += 15, sizes += 5) {
         const int16_t *x = samples + FOG_AXIS_AT(axis);
         int32_t earlier = (int32_t)x[0] + x[FOG_STRIDE];
@@ -44,98 +46,6 @@ static inline void fog_track_four(int32_t *delayed, unsigned turn, uint32_t *siz
             const int32_t wavelet = later - earlier;
             sizes[octave] += (uint32_t)(wavelet < 0 ? -wavelet : wavelet);
         }
-    }
-}
-
-/* The same for a step of 32 samples, which takes each ring once round, and overwrites `sizes`. It
- * is in assembly, as compilers run out of registers here. */
-#if FOG_STEP == 32 && FOG_ASSEMBLY && (FOG_DSP || FOG_M0)
-#define FOG_TRACKS_STEPS
-static inline void fog_track_step(int32_t *delayed, uint32_t *sizes, const int16_t *samples) {
-    for (unsigned axis = 0; axis < FOG_WAVELET_AXES; axis++, delayed += 15, sizes += 5) {
-        const int16_t *x = samples + FOG_AXIS_AT(axis);
-        /* clang-format off */
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Woverlength-strings"
-#if FOG_DSP
-        /* An octave at a time, in place, on eight sums in %0 to %7. Once the samples are read, the
-         * register of x takes the sums that come out of the rings. */
-#define FOG_SIZE(later, earlier) /* The shift leaves the sign in the carry. */ \
-    "subs %[a], " later ", " earlier "\n eors %[a], %[a], %[a], asr #31\n adcs %[size], %[a]\n"
-#define FOG_PAIR(later, earlier) FOG_SIZE(later, earlier) "add " later ", " earlier "\n"
-#define FOG_SAMPLE(to, i) "ldrsh " to ", [%[x], #(" #i ") * %c[stride]]\n"
-#define FOG_FOUR(i, spare, other) /* The sum of samples 4 i to 4 i + 3 goes to %i. */ \
-    FOG_SAMPLE("%" #i, 4 * i + 3) FOG_SAMPLE("%[a]", 4 * i + 2) \
-    FOG_SAMPLE(spare, 4 * i + 1) FOG_SAMPLE(other, 4 * i) \
-    "add %" #i ", %[a]\n add " spare ", " other "\n" FOG_PAIR("%" #i, spare)
-#define FOG_EXCHANGE(sum, place) \
-    "ldr %[x], [%[delayed], #4 * " #place "]\n str " sum ", [%[delayed], #4 * " #place "]\n"
-#define FOG_KEEP(octave) "str %[size], [%[sizes], #4 * " #octave "]\n"
-#define FOG_NEXT(octave) FOG_KEEP(octave) "movs %[size], #0\n"
-#define FOG_LAG_2(a, b, c, d, place) \
-    FOG_EXCHANGE(d, place) FOG_PAIR(d, c) FOG_PAIR(c, b) FOG_PAIR(b, a) FOG_PAIR(a, "%[x]")
-#define FOG_LAG_4(a, b, place) FOG_EXCHANGE(b, place) FOG_PAIR(b, a) FOG_PAIR(a, "%[x]")
-#define FOG_LAG_8(a, place) FOG_EXCHANGE(a, place) FOG_SIZE(a, "%[x]")
-        int32_t s0, s1, s2, s3, s4, s5, s6, s7, a, size;
-        __asm__ volatile(
-            "movs %[size], #0\n"
-            FOG_FOUR(0, "%6", "%7") FOG_FOUR(1, "%6", "%7") FOG_FOUR(2, "%6", "%7")
-            FOG_FOUR(3, "%6", "%7") FOG_FOUR(4, "%6", "%7") FOG_FOUR(5, "%6", "%7")
-            /* The last two have no spare registers. */
-            FOG_SAMPLE("%6", 27) FOG_SAMPLE("%[a]", 26) FOG_SAMPLE("%7", 25) "add %6, %[a]\n"
-            FOG_SAMPLE("%[a]", 24) "add %7, %[a]\n" FOG_PAIR("%6", "%7")
-            FOG_SAMPLE("%7", 31) FOG_SAMPLE("%[a]", 30) "add %7, %[a]\n"
-            FOG_SAMPLE("%[a]", 29) FOG_SAMPLE("%[x]", 28) "add %[x], %[a]\n" FOG_PAIR("%7", "%[x]")
-            FOG_NEXT(0)
-            FOG_EXCHANGE("%7", 0) FOG_PAIR("%7", "%6") FOG_PAIR("%6", "%5") FOG_PAIR("%5", "%4")
-            FOG_PAIR("%4", "%3") FOG_PAIR("%3", "%2") FOG_PAIR("%2", "%1") FOG_PAIR("%1", "%0")
-            FOG_PAIR("%0", "%[x]") FOG_NEXT(1)
-            FOG_LAG_2("%0", "%2", "%4", "%6", 1) FOG_LAG_2("%1", "%3", "%5", "%7", 2) FOG_NEXT(2)
-            FOG_LAG_4("%0", "%4", 3) FOG_LAG_4("%1", "%5", 4) FOG_LAG_4("%2", "%6", 5)
-            FOG_LAG_4("%3", "%7", 6) FOG_NEXT(3)
-            FOG_LAG_8("%0", 7) FOG_LAG_8("%1", 8) FOG_LAG_8("%2", 9) FOG_LAG_8("%3", 10)
-            FOG_LAG_8("%4", 11) FOG_LAG_8("%5", 12) FOG_LAG_8("%6", 13) FOG_LAG_8("%7", 14)
-            FOG_KEEP(4)
-            : "=&r"(s0), "=&r"(s1), "=&r"(s2), "=&r"(s3), "=&r"(s4), "=&r"(s5), "=&r"(s6), "=&r"(s7),
-              [a] "=&l"(a), [size] "=&l"(size), [x] "+&l"(x)
-            : [delayed] "l"(delayed), [sizes] "r"(sizes), [stride] "i"(2 * FOG_STRIDE)
-            : "cc", "memory");
-#else
-        /* Four samples at a time, with the sizes in high registers. */
-#define FOG_SAMPLE(to, i) "movs " to ", #(" #i ") * %c[stride]\n ldrsh " to ", [%[x], " to "]\n"
-#define FOG_SIZE(later, earlier, size) \
-    "subs %[a], " later ", " earlier "\n bpl 1f\n negs %[a], %[a]\n 1: add " size ", %[a]\n"
-#define FOG_PAIR(later, earlier, size) FOG_SIZE(later, earlier, size) "adds " later ", " earlier "\n"
-#define FOG_EXCHANGE(sum, lag, i) /* The earlier sum comes out of its ring into b. */ \
-    "ldr %[b], [%[delayed], #4 * (" #lag " - 1 + (" #i " & (" #lag " - 1)))]\n" \
-    "str " sum ", [%[delayed], #4 * (" #lag " - 1 + (" #i " & (" #lag " - 1)))]\n"
-#define FOG_FOUR(i, sum, next) /* The sum of four samples comes in as `sum`, and leaves as `next`. */ \
-    FOG_SAMPLE("%[b]", 4 * (i & 3)) FOG_SAMPLE("%[a]", 4 * (i & 3) + 1) "adds %[b], %[a]\n" \
-    FOG_SAMPLE(next, 4 * (i & 3) + 2) FOG_SAMPLE("%[a]", 4 * (i & 3) + 3) "adds " next ", %[a]\n" \
-    FOG_PAIR(next, "%[b]", "%[haar4]") FOG_PAIR(sum, next, "%[haar8]") \
-    FOG_EXCHANGE(sum, 2, i) FOG_PAIR(sum, "%[b]", "%[haar16]") \
-    FOG_EXCHANGE(sum, 4, i) FOG_PAIR(sum, "%[b]", "%[haar32]") \
-    FOG_EXCHANGE(sum, 8, i) FOG_SIZE(sum, "%[b]", "%[haar64]")
-#define FOG_EIGHT(i, j) FOG_FOUR(i, "%[even]", "%[odd]") FOG_FOUR(j, "%[odd]", "%[even]")
-        uint32_t haar4 = 0, haar8 = 0, haar16 = 0, haar32 = 0, haar64 = 0;
-        int32_t even, odd, a, b;
-        __asm__ volatile(
-            ".syntax unified\n ldr %[even], [%[delayed]]\n" FOG_EIGHT(0, 1) FOG_EIGHT(2, 3)
-            "adds %[x], #16 * %c[stride]\n" FOG_EIGHT(4, 5) FOG_EIGHT(6, 7)
-            "str %[even], [%[delayed]]"
-            : [haar4] "+&h"(haar4), [haar8] "+&h"(haar8), [haar16] "+&h"(haar16),
-              [haar32] "+&h"(haar32), [haar64] "+&h"(haar64), [x] "+&l"(x), [even] "=&l"(even),
-              [odd] "=&l"(odd), [a] "=&l"(a), [b] "=&l"(b)
-            : [delayed] "l"(delayed), [stride] "i"(2 * FOG_STRIDE)
-            : "cc", "memory");
-        sizes[0] = haar4;
-        sizes[1] = haar8;
-        sizes[2] = haar16;
-        sizes[3] = haar32;
-        sizes[4] = haar64;
-#endif
-#pragma GCC diagnostic pop
-        /* clang-format on */
     }
 }
 #endif
@@ -180,21 +90,15 @@ static inline uint32_t fog_now(uint32_t value) {
     return value;
 }
 
+#if !FOG_DSP
+/* floor(log2(i)) */
+static const uint8_t fog_highest_bits[32] = {0, 0, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3,
+                                             4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4};
+#endif
+
+#if !FOG_DSP
 /* 256 * log2(v) for v > 0, from its exponent and the next eight bits. */
-#if FOG_DSP
-static inline int32_t fog_log2_q8(uint32_t v) {
-    int32_t zeros;
-    __asm__ volatile("clz %1, %0\n lsls %0, %1\n lsrs %0, #23\n ldrb %0, [%2, %0]\n"
-                     "sub %0, %0, %1, lsl #8"
-                     : "+&l"(v), "=&l"(zeros)
-                     : "l"((uintptr_t)fog_log_fractions - 256)
-                     : "cc");
-    return (int32_t)v + 256 * 31;
-}
-#else
 static FOG_NOINLINE int32_t fog_log2_q8(uint32_t v) {
-    static const uint8_t highest_bit[32] = {0, 0, 1, 1, 2, 2, 2, 2, 3, 3, 3, 3, 3, 3, 3, 3,
-                                            4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4};
     int32_t exponent = 8;
     while (v >> 13) {
         v >>= 5;
@@ -204,7 +108,7 @@ static FOG_NOINLINE int32_t fog_log2_q8(uint32_t v) {
         v <<= 1;
         exponent--;
     }
-    const uint8_t shift = highest_bit[v >> 8];
+    const uint8_t shift = fog_highest_bits[v >> 8];
     return 256 * (exponent + shift) + fog_log_fractions[(uint8_t)(v >> shift)];
 }
 #endif

@@ -1,4 +1,4 @@
-/* The model alone. Its self-test counts as flash; the functions for other sensitivities do not. */
+/* The model alone, with every function of its header: the self-test calls those that are not kept here. */
 ENTRY(fog_push)
 SECTIONS
 {
