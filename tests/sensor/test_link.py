@@ -117,7 +117,7 @@ def test_a_replay_never_sounds_and_its_cycles_are_near_the_profiles(sensor):
     board.pins.beeps.clear()
     result = replay(link, MODEL, SEGMENTS)
     assert MODEL.detector.reference(SAMPLES).cue.any() and not board.pins.beeps
-    assert 1 < result.cycles_mean / profile(MODEL, SEGMENTS, "cortex-m4").cycles_mean < 1.1
+    assert result.cycles_mean == pytest.approx(profile(MODEL, SEGMENTS, "cortex-m4").cycles_mean, rel=0.01)
     assert not read_status(link).replaying
 
 
