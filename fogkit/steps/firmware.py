@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fogkit.options import PathLike
+from fogkit.options import ModelLike, PathLike
 from fogkit.steps.models import load_model
 from fogkit.steps.outputs import check_writable, write_all
 from fogkit_codegen.compilers import chip_compiler
@@ -25,6 +25,7 @@ from fogkit_trainer.model.file import Model
 from fogkit_trainer.recordings.patient_code import same_code
 from fogkit_trainer.recordings.recording import Recording
 from fogkit_trainer.recordings.segments import Segment
+from fogkit_trainer.shown import Shown
 
 log = logging.getLogger("fogkit")
 
@@ -36,7 +37,7 @@ _MOST_LOAD = 0.5
 
 
 @dataclass(frozen=True)
-class Firmware:
+class Firmware(Shown):
     board: str
     hash: str | None
     build: str
@@ -46,7 +47,7 @@ class Firmware:
     files: tuple[str, ...]
 
 
-def run(model: PathLike | None, board: str, output: PathLike, settings: Mapping[str, Any]) -> Firmware:
+def run(model: ModelLike | None, board: str, output: PathLike, settings: Mapping[str, Any]) -> Firmware:
     target, changes = board_named(board), changes_in(settings)
     loaded = None if model is None else load_model(model)
     chosen = make_settings(cadence_of(loaded), **changes)

@@ -11,7 +11,7 @@ from fogkit.link.memory import meet, note_settings
 from fogkit.link.ports import Port, find_drive, find_port
 from fogkit.link.settings import store_settings
 from fogkit.link.state import Identity, Status, read_identity, settled_status, warnings
-from fogkit.options import PathLike
+from fogkit.options import ModelLike, PathLike
 from fogkit.steps.firmware import check_model, warn_of_mismatch
 from fogkit.steps.guard import guard
 from fogkit.steps.models import load_model
@@ -23,6 +23,7 @@ from fogkit_firmware.upload import upload as send
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.model.file import Model
 from fogkit_trainer.model.sensitivity import OWN_LEVEL
+from fogkit_trainer.shown import Shown
 
 log = logging.getLogger("fogkit")
 
@@ -33,7 +34,7 @@ _COPY_S = 3
 
 
 @dataclass(frozen=True)
-class Flashed:
+class Flashed(Shown):
     board: str
     port: str
     hash: str | None
@@ -45,7 +46,7 @@ class Flashed:
 
 
 def run(
-    model: PathLike | None,
+    model: ModelLike | None,
     board: str,
     port: str | None,
     upload: str | None,

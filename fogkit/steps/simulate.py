@@ -8,9 +8,10 @@ from dataclasses import KW_ONLY, InitVar, dataclass
 from threading import Event, Thread
 from typing import Any, Literal
 
-from fogkit.options import PathLike
+from fogkit.options import ModelLike, RecordingLike
 from fogkit.steps.firmware import warn_of_mismatch
-from fogkit.steps.inputs import load_model, read
+from fogkit.steps.inputs import read
+from fogkit.steps.models import load_model
 from fogkit_codegen.workspace import scratch
 from fogkit_firmware.boards import BOARDS
 from fogkit_firmware.project import project
@@ -66,7 +67,11 @@ def _checked(button: str) -> str:
 
 @contextmanager
 def run(
-    model: PathLike | None, recording: PathLike | None, port: int, speed: float, settings: Mapping[str, Any]
+    model: ModelLike | None,
+    recording: RecordingLike | None,
+    port: int,
+    speed: float,
+    settings: Mapping[str, Any],
 ) -> Iterator[Simulation]:
     if not (0 < speed <= 1000 and 0 <= port <= 65535):
         raise FogkitError("--speed must be above 0 and at most 1000, and --port from 0 to 65535.")
