@@ -22,8 +22,6 @@ if TYPE_CHECKING:
 
 # For the application and an interrupt on top of it; the model's share is added.
 _STACK_BYTES = 1280
-# Six or seven of the 32 samples that the smaller FIFO holds.
-POLL_MS = 32
 _TEMPOS_BPM = range(30, 241)
 _PERCENTAGE = re.compile(r"\s*(\d{1,6}(?:\.\d+)?)\s*%\s*", re.ASCII)
 
