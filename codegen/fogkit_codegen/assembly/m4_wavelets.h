@@ -76,7 +76,7 @@ static FOG_NAKED void fog_track_four(FOG_IN_REGISTER int32_t *delayed,
     /* clang-format off */
 #define FOG_ONE(to, i) "ldrsh " to ", [r3, #" #i " * 2 * " FOG_TEXT(FOG_STRIDE) "]\n"
 #define FOG_GROW /* The sums are added first, so that their difference can take r1. */ \
-    "add r7, r1\n subs r1, r7, r1, lsl #1\n eors r1, r1, r1, asr #31\n adc r12, r1\n"
+    "add r7, r1\n subs r1, r7, r1, lsl #1\n eors r1, r1, r1, asr #31\n adc r12, r12, r1\n"
 #define FOG_OCTAVE(place) \
     "str r12, [r2], #4\n ldr r12, [r2]\n ldr r1, " place "\n str r7, " place "\n" FOG_GROW
     FOG_ASSEMBLY(
