@@ -9,7 +9,6 @@ from typing import Any
 
 from fogkit.options import Paths, RecordingLike, Recordings
 from fogkit.signatures import checked_path
-from fogkit.steps.models import load_model as load_model
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.model import file as model_file
 from fogkit_trainer.model.likeness import unlike_model
