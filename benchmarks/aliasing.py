@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from scipy import signal
 
-from benchmarks.data import DATA, recordings_of, require
+from benchmarks.data import DATA, recordings_of, require, table
 from fogkit_codegen.front_end.chain import streams_of
 from fogkit_codegen.front_end.design import LIFT, design
 from fogkit_codegen.front_end.reference import outputs
@@ -27,8 +27,6 @@ from fogkit_trainer.training.options import make_options
 
 _RATE_HZ, _SENSOR_HZ, _FINER = 64, 200, 16
 _SENSOR = Sensor(_SENSOR_HZ, 2048)
-# A rate that is a little off makes the outputs fall anywhere between the samples.
-_TRUE_HZ = 203.1
 _SETS = {"SUB14": "turning/SUB[12][67]_[0-9]*", "SUB16": "everyday/*.gz"}
 """Whose model runs on which recordings."""
 # ST gives the bandwidth of the LSM303AGR's own filter, a ninth of its rate, but not its shape.
@@ -44,40 +42,45 @@ def _interpolated(values: Floats, places: Floats) -> Floats:
     return np.column_stack([np.interp(places, np.arange(len(values)), axis) for axis in values.T])
 
 
-def _unfiltered(counts: Ints, count: int, sensor: Sensor) -> Floats:
-    return _interpolated(counts * 1000 / sensor.counts_per_g, np.arange(count) * _TRUE_HZ / _RATE_HZ)
+def _unfiltered(counts: Ints, count: int, sensor: Sensor, true_hz: float) -> Floats:
+    return _interpolated(counts * 1000.0 / sensor.counts_per_g, np.arange(count) * true_hz / _RATE_HZ)
 
 
-def _recursive(counts: Ints, count: int, sensor: Sensor) -> Floats:
+def _recursive(counts: Ints, count: int, sensor: Sensor, true_hz: float) -> Floats:
     """The trainer's whole filter in floating point, on every sample."""
     sections = signal.butter(
         ANTI_ALIAS_ORDER, anti_alias_hz(_SENSOR_HZ, _RATE_HZ), fs=_SENSOR_HZ, output="sos"
     )
     filtered = signal.sosfilt(sections, counts - counts[0].astype(float), axis=0)
     return _unfiltered(
-        signal.lfilter(LIFT if sensor.lift else [1], 1, filtered, axis=0) + counts[0], count, sensor
+        signal.lfilter(LIFT if sensor.lift else [1], 1, filtered, axis=0) + counts[0], count, sensor, true_hz
     )
 
 
-def _front_end(counts: Ints, count: int, sensor: Sensor) -> Floats:
+def _front_end(counts: Ints, count: int, sensor: Sensor, true_hz: float) -> Floats:
     """It is read every 100 ms, and finds the rate for itself."""
     designed = _design(sensor, _RATE_HZ, 3)
-    (stream,) = streams_of(designed, _RATE_HZ // 2, cut_into_reads(counts, _TRUE_HZ, STEADY)[:-1])
+    (stream,) = streams_of(designed, _RATE_HZ // 2, cut_into_reads(counts, true_hz, STEADY)[:-1])
     return outputs(designed, counts, stream.clock.places[:count], sensor.axes).astype(float)
 
 
-_Method = Callable[[Ints, int, Sensor], Floats]
-_METHODS = {"no filter": _unfiltered, "whole filter": _recursive, "front end": _front_end}
+_Method = Callable[[Ints, int, Sensor, float], Floats]
+_METHODS = {
+    "No filter": (_unfiltered, _SENSOR_HZ),
+    "Whole filter": (_recursive, _SENSOR_HZ),
+    "Front end": (_front_end, _SENSOR_HZ),
+    "Front end, sensor 1.5 % fast": (_front_end, 203.1),
+}
 
 
-def _fed(motion: Floats, trained: Ints, method: _Method, sensor: Sensor) -> Ints:
+def _fed(motion: Floats, trained: Ints, sensor: Sensor, method: _Method, true_hz: float) -> Ints:
     """Lined up in time with the trainer's samples, as a fixed delay is no error."""
 
     def through(count: int, shift_s: float) -> Floats:
-        times_s = np.arange((count / _RATE_HZ + 1) * _TRUE_HZ) / _TRUE_HZ + shift_s
+        times_s = np.arange((count / _RATE_HZ + 1) * true_hz) / true_hz + shift_s
         places = times_s * _FINER * _SENSOR_HZ
         mg = _interpolated(motion[: max(1, int(places[-1]) + 2)], places)
-        return method(np.rint(mg * sensor.counts_per_g / 1000).astype(np.int16), count, sensor)
+        return method(np.rint(mg * sensor.counts_per_g / 1000).astype(np.int16), count, sensor, true_hz)
 
     start = trained[: 30 * _RATE_HZ]
     shift_s = 0.0
@@ -87,7 +90,7 @@ def _fed(motion: Floats, trained: Ints, method: _Method, sensor: Sensor) -> Ints
     return np.rint(through(len(trained), shift_s)).astype(np.int16)
 
 
-def _compare(detector: Detector, recordings: list[Recording], own_filter: str) -> dict[str, str]:
+def _compare(detector: Detector, recordings: list[Recording], own_filter: str) -> list[str]:
     sensor = replace(_SENSOR, lift=own_filter != "none")
     traces: dict[str, list] = {name: [] for name in ("trainer", *_METHODS)}
     for one in recordings:
@@ -99,30 +102,30 @@ def _compare(detector: Detector, recordings: list[Recording], own_filter: str) -
             motion = signal.lfilter(*_OWN_FILTERS[own_filter], fine - fine[0], axis=0) + fine[0]
             traces["trainer"].append(detector.reference(segment.samples))
             for name, method in _METHODS.items():
-                traces[name].append(detector.reference(_fed(motion, segment.samples, method, sensor)))
+                traces[name].append(detector.reference(_fed(motion, segment.samples, sensor, *method)))
     features = {name: np.concatenate([one.features for one in some]) for name, some in traces.items()}
     cues = {name: np.concatenate([one.cue for one in some]) for name, some in traces.items()}
-    trainer, rows = features["trainer"].astype(float), {}
+    trainer, cells = features["trainer"].astype(float), []
     for name in _METHODS:
         errors = np.sqrt(np.mean((features[name] - trainer) ** 2, axis=0)) / trainer.std(axis=0)
-        differ = (
-            f"{(cues[name] != cues['trainer']).sum()} of {len(trainer):,} ({cues['trainer'].sum():,} cued)"
+        cells.append(
+            f"{np.median(errors):.3f} / {errors.max():.2f} / {(cues[name] != cues['trainer']).sum()}"
         )
-        rows[name] = f"{np.median(errors):.3f} | {errors.max():.3f} | {differ}"
-    return rows
+    return [f"{len(trainer):,} ({cues['trainer'].sum():,})", *cells]
 
 
 def main() -> None:
     require(tuple(_SETS))
-    print("| Recordings | Sensor's own filter | Then | Median feature | Worst | Cue differs in |")
-    print("|---|---|---|---|---|---|")
+    rows = []
     for patient, pattern in _SETS.items():
         own = [read_file(path) for path in recordings_of(patient)]
         detector = train(make_dataset(own, make_options(gyroscope=False))).detector
         recordings = [read_file(path) for path in sorted(DATA.glob(pattern))]
-        for own_filter in _OWN_FILTERS:
-            for name, found in _compare(detector, recordings, own_filter).items():
-                print(f"| {pattern.partition('/')[0]} | {own_filter} | {name} | {found} |", flush=True)
+        rows += [
+            [pattern.partition("/")[0], name, *_compare(detector, recordings, name)] for name in _OWN_FILTERS
+        ]
+    print("The median feature's error / the worst's / the windows whose cue differs")
+    table(["Recordings", "Sensor's own filter", "Windows (cued)", *_METHODS], rows)
 
 
 if __name__ == "__main__":

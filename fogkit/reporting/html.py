@@ -16,13 +16,18 @@ _LOADER = PackageLoader("fogkit", "reporting/templates")
 _TEMPLATES = Environment(
     loader=_LOADER, autoescape=True, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True
 )
+_OTHER_FORMATS = frozenset(
+    ("csv", "tsv", "txt", "dat", "json", "xml", "toml", "yaml", "yml", "md", "tex", "eaf", "mat", "parquet", "h5",
+     "xls", "xlsx", "ods", "doc", "docx", "odt", "rtf", "pdf", "ppt", "pptx", "png", "jpg", "jpeg", "svg",
+     "zip", "gz")
+)  # fmt: skip
 
 
 def check_page_name(path: Path) -> None:
-    """Under any other ending, a page would open in the wrong program, or be taken for a table."""
-    if path.suffix.lower() not in (".html", ".htm") and not path.is_dir():
+    """Under another format's ending, a page would open in the wrong program, or be taken for a table."""
+    if path.suffix.lower().removeprefix(".") in _OTHER_FORMATS and not path.is_dir():
         raise FogkitError(
-            f"-o {path}: what this command writes is a web page, so its name must end in .html. "
+            f"-o {path}: what this command writes is a web page, and not a {path.suffix} file. "
             f"Give -o {path.with_suffix('.html')}, or use --json for the figures."
         )
 

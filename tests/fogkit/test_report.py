@@ -118,17 +118,16 @@ def test_report_refuses_clearly_and_keeps_the_users_file(cli, model_path, walks,
     assert out.read_text() == "mine"
 
 
-@pytest.mark.parametrize("name", ["diary.csv", "r.pdf", "r.html.json", "report"])
-def test_no_page_is_written_under_another_ending_and_the_refusal_comes_first(cli, tmp_path, name):
+@pytest.mark.parametrize("name", ["diary.csv", "r.pdf", "r.html.JSON"])
+def test_no_page_is_written_under_another_formats_ending_and_the_refusal_comes_first(cli, tmp_path, name):
     log = tmp_path / "log.csv"
     log.write_text("boot,event,start_s,end_s,detail,model,device\n1,cue,5,9,,m,d\n")
     for given in ([log], [tmp_path / "absent.json", tmp_path / "absent.csv"]):
-        assert "must end in .html" in cli("report", *given, "-o", tmp_path / name, status=1).stderr
-    assert (
-        "must end in .html" in cli("compare", "a.json", "b.json", log, "-o", tmp_path / name, status=1).stderr
-    )
+        assert "is a web page" in cli("report", *given, "-o", tmp_path / name, status=1).stderr
+    assert "is a web page" in cli("compare", "a.json", "b.json", log, "-o", tmp_path / name, status=1).stderr
     assert list(tmp_path.iterdir()) == [log]
     cli("report", log, "-o", tmp_path / f"{name}.HTM")
+    cli("report", log, "-o", tmp_path / "visit 1.5")
 
 
 def test_explain_gives_the_chips_decision_and_its_reasons_in_three_forms(cli, no_alert, walks, tmp_path):
