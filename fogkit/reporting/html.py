@@ -16,16 +16,15 @@ _LOADER = PackageLoader("fogkit", "reporting/templates")
 _TEMPLATES = Environment(
     loader=_LOADER, autoescape=True, undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True
 )
-_OTHER_FORMATS = frozenset(
-    ("csv", "tsv", "txt", "dat", "json", "xml", "toml", "yaml", "yml", "md", "tex", "eaf", "mat", "parquet", "h5",
-     "xls", "xlsx", "ods", "doc", "docx", "odt", "rtf", "pdf", "ppt", "pptx", "png", "jpg", "jpeg", "svg",
-     "zip", "gz")
-)  # fmt: skip
+_OTHER_FORMATS = re.compile(
+    r"\.([ct]sv|txt|dat|json|xml|toml|ya?ml|md|tex|eaf|mat|parquet|h5|zip|gz"
+    r"|(xls|doc|ppt)x?|od[st]|rtf|pdf|png|jpe?g|svg)"
+)
 
 
 def check_page_name(path: Path) -> None:
     """Under another format's ending, a page would open in the wrong program, or be taken for a table."""
-    if path.suffix.lower().removeprefix(".") in _OTHER_FORMATS and not path.is_dir():
+    if _OTHER_FORMATS.fullmatch(path.suffix.lower()) and not path.is_dir():
         raise FogkitError(
             f"-o {path}: what this command writes is a web page, and not a {path.suffix} file. "
             f"Give -o {path.with_suffix('.html')}, or use --json for the figures."
