@@ -191,7 +191,7 @@ def test_a_reset_during_an_erase_keeps_the_period_of_wear():
         board.run(1)
         erase, erases = board.bus.on_write["NVMC_ERASEPAGE"], board.flash.erases
         board.bus.on_write["NVMC_ERASEPAGE"] = lambda page: (erase(page), board.engine.emu_stop())
-        board.accelerometer._motion = lambda t: (0, *(9000 * np.sin([1e3 * t, 7e3 * t])), 0, 0, 0)
+        board.accelerometer._motion = lambda t: (*(9000 * np.sin([90 * t, 100 * t, 110 * t])), 0, 0, 0)
         link.ask(Command.RECORD, b"\1")
         while board.flash.erases == erases:  # The erase follows the record that begins a page.
             board.step()
