@@ -43,9 +43,10 @@ def tilt_image() -> str:
 
 
 def _leaning(time_s: float) -> tuple[float, ...]:
-    """`tilt` cues for half of the time. The other two axes go round once a second, like a clock's hand."""
-    angle = 2 * math.pi * time_s
-    return 900 * (time_s % 2.5 > 1.25), 1000 * math.cos(angle), 1000 * math.sin(angle), 0, 0, 0
+    """After the recording's tones, `tilt` cues for half of the time. The other two axes go round once a
+    second, like a clock's hand."""
+    angle, leaning = 2 * math.pi * time_s, time_s > _SETTLED_S and time_s % 2.5 > 1.25
+    return 900 * leaning, 1000 * math.cos(angle), 1000 * math.sin(angle), 0, 0, 0
 
 
 def _watch_fifo(board: Microbit) -> list[int]:
@@ -82,7 +83,7 @@ def cues(seconds: float, clock_error: float, *, wiping: bool) -> Cues:
     for end in trace.ends[1:][trace.cue[1:] & ~trace.cue[:-1]]:
         moved_s = time_s[end - 1] + np.angle(hand[end - 16 : end].mean()) / (2 * np.pi)
         own = beeps[(beeps[:, 0] > moved_s) & (beeps[:, 0] < moved_s + 2)]
-        if moved_s > _SETTLED_S and len(own):
+        if len(own):
             delays_s.append(own[0, 0] - moved_s)
             # The cue's end may cut its last beep short.
             edges_s = own[0, 0] + np.add.outer(_BEAT_S * np.arange(len(own)), [0, _BEEP_S])
@@ -143,7 +144,7 @@ def main() -> None:
     slow, quick = presses(200, 0.1), presses(200, 0.04)
     rows.append(_row("Press to its logged start", slow.lateness_s))
     rows.append(_row("Error of a press's logged length", slow.length_errors_s))
-    rows.append(_row("Movement to the end of the low rate", waking_s(20)))
+    rows.append(_row("Movement to the end of the low rate", waking_s(40)))
     table(["", "Cases", "Mean (ms)", "Worst (ms)"], rows)
     print(f"Of {slow.made} presses 100 to 200 ms apart, {slow.logged} were logged.")
     print(f"Of {quick.made} presses 40 to 140 ms apart, {quick.logged} were logged.")

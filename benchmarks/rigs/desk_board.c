@@ -65,10 +65,15 @@ void desk_age(uint32_t millis) {
 
 /* Rounds three axes in place, as the sensor does before it stores them or feeds the model. */
 void desk_round(int16_t *values, size_t count) {
-    packed_axis axes[3];
+    packed_axis axes[3] = {{0}};
     for (size_t i = 0; i < count; i++) {
-        axes[i % 3] = i < 3 ? packing_first(values[i]) : packing_round(axes[i % 3], values[i]);
-        values[i] = axes[i % 3].value;
+        const packed_axis before = axes[i % 3];
+        if (i < 3) {
+            axes[i] = packing_first(values[i]);
+            values[i] = axes[i].value;
+        } else {
+            packing_round(&before, &axes[i % 3], &values[i], 1);
+        }
     }
 }
 

@@ -41,6 +41,7 @@ void clips_update(app *self) {
     const moments before = self->moments;
     self->moments.marking = self->marking;
     self->moments.cueing = self->cue.active;
+    self->moments.stepping_s = self->wear.stepping_s;
     if (!KEEPS_CLIPS || !self->detecting) {
         return;
     }
@@ -59,7 +60,8 @@ void clips_update(app *self) {
     }
     if (self->cue.active && !before.cueing) {
         try_clip(self, RECORD_CUE_CLIP);
-    } else if (self->wear.stepping_s >= SETTLED_WALK_S && !self->detector.result.cue &&
+    } else if (self->wear.stepping_s >= SETTLED_WALK_S &&
+               self->wear.stepping_s != before.stepping_s && !self->detector.result.cue &&
                !self->cue.active && !self->marking) {
         try_clip(self, RECORD_MOVEMENT_CLIP);
     }

@@ -19,9 +19,10 @@ static void note_end(cue *self, journal *log, uint32_t now_ms, unsigned level, c
 }
 
 static void end_those_due(cue *self, journal *log, const preferences *chosen, uint32_t now_ms) {
-    const fog_cue_limits limits = {chosen->shortest_cue_ds * UINT32_C(100),
-                                   chosen->longest_cue_s * UINT32_C(1000)};
-    for (unsigned level = 0; self->tally.cueing >> level; level++) {
+    for (unsigned left = self->tally.cueing; left; left &= left - 1) {
+        const fog_cue_limits limits = {chosen->shortest_cue_ds * UINT32_C(100),
+                                       chosen->longest_cue_s * UINT32_C(1000)};
+        const unsigned level = (unsigned)__builtin_ctz(left);
         const fog_cue_ending why = fog_cue_expire(&self->levels[level], &limits, now_ms);
         if (why != FOG_CUE_NOT_ENDED) {
             note_end(self, log, now_ms, level, why == FOG_CUE_OVER ? CUE_OVER : CUE_TOO_LONG);

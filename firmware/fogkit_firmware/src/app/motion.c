@@ -12,7 +12,7 @@
  * alike. */
 #define POLL_MILLIPERIODS (FOG_SENSOR_HZ / 20 * 1000u + 382)
 /* Sooner while the stream waits for a poll to begin, or to come back to the full rate. */
-#define ALERT_POLL_US UINT32_C(32000)
+#define ALERT_POLL_US UINT32_C(30000)
 
 /* Both chips need time after power-up, and their first samples are unsettled: the
  * gyroscope's for 99 ms. */

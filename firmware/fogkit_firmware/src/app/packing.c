@@ -5,7 +5,7 @@ enum { FINEST_SHIFT = 2, COARSEST_SHIFT = 6, ESCAPE_ONES = 10, ESCAPED_BITS = 16
 enum { LARGEST = 32700 };
 
 /* The step is the largest power of two up to half of the recent differences. */
-static unsigned step_shift(packed_axis before) {
+static inline __attribute__((always_inline)) unsigned step_shift(packed_axis before) {
     unsigned shift = FINEST_SHIFT;
     while (shift < COARSEST_SHIFT && before.size >= 4u << shift) {
         shift++;
@@ -22,21 +22,28 @@ static unsigned plain_bits(packed_axis before) {
     return bits;
 }
 
-static packed_axis moved(packed_axis before, int32_t change) {
-    const int32_t size = (3 * before.size + (change < 0 ? -change : change)) >> 2;
-    return (packed_axis){(int16_t)(before.value + change), (uint16_t)size};
+static uint16_t next_size(packed_axis before, int32_t size) {
+    return (uint16_t)((3 * before.size + size) >> 2);
+}
+
+static int32_t limited(int32_t value) {
+    return (uint32_t)(value + LARGEST) <= 2 * LARGEST ? value : value < 0 ? -LARGEST : LARGEST;
 }
 
 packed_axis packing_first(int16_t value) {
-    return (packed_axis){value < -LARGEST ? -LARGEST : value > LARGEST ? LARGEST : value, 0};
+    return (packed_axis){(int16_t)limited(value), 0};
 }
 
-packed_axis packing_round(packed_axis before, int16_t value) {
-    const unsigned shift = step_shift(before);
-    const int32_t change = packing_first(value).value - before.value;
-    /* A tie goes to the smaller move, so that a steady value does not drift one way. */
-    const int32_t size = ((change < 0 ? -change : change) + (1 << shift) / 2 - 1) >> shift << shift;
-    return moved(before, change < 0 ? -size : size);
+void packing_round(const packed_axis *before, packed_axis *after, int16_t *values, unsigned count) {
+    for (; count > 0; count--, before++, after++, values++) {
+        const unsigned shift = step_shift(*before);
+        const int32_t change = limited(*values) - before->value;
+        /* A tie goes to the smaller move, so that a steady value does not drift one way. */
+        const int32_t size =
+            ((change < 0 ? -change : change) + (1 << shift) / 2 - 1) >> shift << shift;
+        *values = after->value = (int16_t)(before->value + (change < 0 ? -size : size));
+        after->size = next_size(*before, size);
+    }
 }
 
 void packing_put(uint32_t *words, uint32_t *bit, packed_axis before, packed_axis after) {
@@ -75,6 +82,7 @@ packed_axis packing_get(packed_bits *from, packed_axis before) {
     }
     const uint32_t number =
         ones < ESCAPE_ONES ? ones << plain | take(from, plain) : take(from, ESCAPED_BITS);
-    const int32_t steps = number & 1 ? -(int32_t)(number / 2) - 1 : (int32_t)(number / 2);
-    return moved(before, steps * (INT32_C(1) << step_shift(before)));
+    const int32_t size = (int32_t)((number + 1) / 2 << step_shift(before));
+    return (packed_axis){(int16_t)(before.value + (number & 1 ? -size : size)),
+                         next_size(before, size)};
 }

@@ -15,8 +15,9 @@ typedef struct {
 } packed_axis;
 
 packed_axis packing_first(int16_t value);
-/* The nearest that the axis can come to this value, in whole steps. */
-packed_axis packing_round(packed_axis before, int16_t value);
+/* Moves each of `count` axes as near to its value as it can come in whole steps, and rounds the
+ * value to that in place. */
+void packing_round(const packed_axis *before, packed_axis *after, int16_t *values, unsigned count);
 
 /* Writes the code at `bit` and moves that on; bits fill each word from its lowest. `after` must
  * come from packing_round on `before`, and the words must be zero from `bit` on. */

@@ -2,8 +2,7 @@
 
 /* Between two readings of buttons that are in use. It outlasts a contact's bounce. */
 enum { READ_EVERY_MS = 16 };
-/* A light draws 15 times the current of all the rest, so the wink that says all is well is short.
- */
+/* A light draws 15 times as much as all the rest, so the wink that says "all is well" is short. */
 enum { WINK_EVERY_MS = 2048, WINK_MS = 10, WARNING_WINK_MS = 32 };
 
 #define LONG_PRESS_MS 2000

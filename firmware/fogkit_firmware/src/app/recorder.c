@@ -103,10 +103,13 @@ void recorder_add(recorder *self, journal *log, uint32_t stream_ms, uint32_t ind
     const packed_axis *before = self->history[self->newest];
     self->newest = index == 0 || self->newest == KEPT - 1 ? 0 : self->newest + 1;
     packed_axis *after = self->history[self->newest];
-    for (unsigned axis = 0; axis < SETTING_AXES; axis++) {
-        after[axis] =
-            index ? packing_round(before[axis], sample[axis]) : packing_first(sample[axis]);
-        sample[axis] = after[axis].value;
+    if (index > 0) {
+        packing_round(before, after, sample, SETTING_AXES);
+    } else {
+        for (unsigned axis = 0; axis < SETTING_AXES; axis++) {
+            after[axis] = packing_first(sample[axis]);
+            sample[axis] = after[axis].value;
+        }
     }
     self->count = index + 1;
     if (self->active || self->clipping) {

@@ -40,7 +40,7 @@ typedef struct {
 /* What the choice of clips saw at the last poll. */
 typedef struct {
     bool marking, cueing, mark_kept;
-    uint32_t marked_ms;
+    uint32_t marked_ms, stepping_s;
 } moments;
 
 /* While a host replays a recording, the detector is the host's and nothing is cued. */

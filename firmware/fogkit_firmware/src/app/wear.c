@@ -32,6 +32,7 @@ void wear_add(wear *self, journal *log, uint32_t now_ms, const int16_t *sample) 
             self->least[axis] = self->most[axis] = sample[axis];
         }
     }
+#pragma GCC unroll 3
     for (unsigned axis = 0; axis < 3; axis++) {
         if (sample[axis] < self->least[axis]) {
             self->least[axis] = sample[axis];
