@@ -78,16 +78,19 @@ def _decisions_checksum(detector: Detector) -> int:
     scores, likelihood = forest.astype(np.int64), _noise(t // 2) >> 20
     scores[:, PRE_FREEZE], scores[:, FREEZE] = t % 8, (likelihood >> 4) * len(detector.trees)
     log_odds: list[list[int]] = [[]] * _DECISIONS
+    checksum = START
     if regression := detector.regression:
+        of_log_odds = Regression(regression.votes, 8, 0, (1,))
+        checksum = mix(checksum, of_log_odds.shares(np.arange(-256, 256)[:, None]).tolist())
         log_odds = ((regression.bias + regression.terms(table).sum(axis=1, keepdims=True)) % 2**32).tolist()
-        scores += Regression(regression.votes, 8, 0, (1,)).scores((likelihood - 2048 + t)[:, None])
+        scores += of_log_odds.scores((likelihood - 2048 + t)[:, None])
     armed = detector.armed(table, scores)
     cues = [
         detector.policy.at_sensitivity(level, detector.score_total).apply(scores, armed) for level in LEVELS
     ]
     levels = (2 ** np.arange(len(LEVELS)) @ np.array(cues)).tolist()
 
-    checksum, cue = mix(START, [level in LEVELS for level in range(len(LEVELS) + 2)]), False
+    checksum, cue = mix(checksum, [level in LEVELS for level in range(len(LEVELS) + 2)]), False
     for at in range(_DECISIONS):
         checksum = _mix_result(mix(checksum, log_odds[at]), table[at], forest[at], cue)
         cue = cues[-1][at]

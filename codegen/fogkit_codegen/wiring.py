@@ -86,6 +86,8 @@ def _constants(detector: Detector) -> dict[str, int]:
     found = {
         "api_version": _API_VERSION,
         "rate_hz": detector.rate_hz,
+        "axes": detector.axes,
+        "window": detector.longest_window,
         "score_total": detector.score_total,
         "sensitivity_default": OWN_LEVEL,
         "cue_confirm": policy.confirm,
@@ -101,6 +103,7 @@ def _constants(detector: Detector) -> dict[str, int]:
     if upper := policy.upper_gate:
         found |= {"upper_gate_level": upper.level}
     if second := detector.second_forest:
+        found |= {"second_trees": len(second.trees)}
         found |= {"second_threshold": second.threshold, "ordinary_alarm": second.alarm}
         found |= {"ordinary_enough": second.enough, "ordinary_most": second.most}
     if regression := detector.regression:
