@@ -80,16 +80,22 @@ def _thresholds(policy: Policy) -> list[int]:
     return row
 
 
-def _constants(detector: Detector) -> dict[str, int]:
-    """The members of fog_constants. Each has a macro of the same name in capitals."""
-    policy = detector.policy
-    found = {
+def _header_constants(detector: Detector) -> dict[str, int]:
+    """What the header tells its reader, which the self-test checks with the rest."""
+    return {
         "api_version": _API_VERSION,
         "rate_hz": detector.rate_hz,
         "axes": detector.axes,
         "window": detector.longest_window,
         "score_total": detector.score_total,
         "sensitivity_default": OWN_LEVEL,
+    }
+
+
+def _constants(detector: Detector) -> dict[str, int]:
+    """The members of fog_constants. Each has a macro of the same name in capitals."""
+    policy = detector.policy
+    found = {
         "cue_confirm": policy.confirm,
         "cue_shortest": policy.shortest,
         "cue_hold": policy.hold,
@@ -153,7 +159,8 @@ class Wiring(ABC):
         self._plan = plan(detector.features, detector.step, detector.rate_hz)
         self._bases = list(dict.fromkeys(feature.base for feature in detector.features))
         self.features = [_named(feature, detector.rate_hz) for feature in detector.features]
-        self.constants = _constants(detector)
+        self.header_constants = _header_constants(detector)
+        self.constants = self.header_constants | _constants(detector)
         self.thresholds = [
             _thresholds(detector.policy.at_sensitivity(level, detector.score_total)) for level in LEVELS
         ]

@@ -42,7 +42,9 @@ def test_a_flipped_bit_in_any_table_in_flash_fails_the_self_test(build, target, 
 def test_the_constants_that_the_self_test_reads_are_the_ones_in_use():
     built = like_the_default()
     chip, tables = on_chip(built, "cortex-m4")
-    members = re.findall(r"^    int32_t (\w+);$", generate(built).source.partition("} fog_numbers")[0], re.M)
+    members = re.findall(
+        r"FOG_\w+", generate(built).source.partition("fog_constants = {")[2].partition("}")[0]
+    )
 
     def decision():
         chip.engine.mem_write(INPUT, np.arange(0, 9600, 100, "<i2").tobytes())
@@ -52,7 +54,7 @@ def test_the_constants_that_the_self_test_reads_are_the_ones_in_use():
         return chip.engine.mem_read(chip.result.start, len(chip.result))
 
     before = decision()
-    flip(chip, *tables["constants"][32 * members.index("regression_votes")])
+    flip(chip, *tables["constants"][32 * members.index("FOG_REGRESSION_VOTES")])
     assert decision() != before
 
 

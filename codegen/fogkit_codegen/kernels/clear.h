@@ -3,7 +3,8 @@
 #include "constants.h"
 
 static inline void fog_clear(void *memory, size_t size) {
+    unsigned char *const bytes = (unsigned char *)memory;
     for (size_t i = 0; i < size; i++) {
-        ((unsigned char *)memory)[i] = 0;
+        bytes[i] = 0;
     }
 }
