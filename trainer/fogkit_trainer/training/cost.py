@@ -2,6 +2,10 @@
 
 costs.json holds the price of each unit of work below, fitted to profiles of many models by
 benchmarks/costs.py. Selection plans with it; only `profile` gives figures that are reported.
+
+The prices decide which features a model gets, so a new fit changes trained models. They leave out most of the
+self-test, and so can fall short of a model's flash by up to about 2,000 bytes. The profile then has the last
+word, and training plans again.
 """
 
 import json
