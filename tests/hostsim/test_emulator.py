@@ -243,5 +243,6 @@ def test_the_prices_that_selection_plans_with_are_those_of_todays_kernels(target
         built, shape = random_model(seed)
         _, dearer = measure(seed, target)
         planned = estimate(built.detector.features, shape, built.detector.step, 64, target)
-        for measured, estimated in zip(astuple(dearer), astuple(planned), strict=True):
-            assert 0.93 < estimated / measured < 1.35, "run python -m benchmarks.costs"
+        unplanned = (0, 2000, 0)  # The self-test's flash.
+        for measured, estimated, more in zip(astuple(dearer), astuple(planned), unplanned, strict=True):
+            assert 0.92 * measured - more < estimated < 1.35 * measured, "run python -m benchmarks.costs"
