@@ -9,7 +9,7 @@ from fogkit_trainer.errors import FogkitError
 ROOT = Path(__file__).parent
 
 # The most that the firmware takes beside a model, with either compiler.
-_OWN_FLASH_BYTES = 26_000
+_OWN_FLASH_BYTES = 27_000
 _OWN_RAM_BYTES = 4_800
 _CLIP_RAM_BYTES = 50_000
 # An image may take this much from the log, so that every model fits that did beside the first firmware.

@@ -15,7 +15,8 @@ SENSORS = {
 
 @cache
 def front_end(channels: int, rate_hz: int) -> Design:
-    return design(SENSORS[channels], rate_hz, channels)
+    """With room for one FIFO of the LSM303AGR and no more, as the v1 is short of RAM."""
+    return design(SENSORS[channels], rate_hz, channels, room=32)
 
 
 def longest_wait_s(channels: int) -> float:

@@ -14,7 +14,9 @@ def test_a_cue_follows_its_last_sample_at_once_and_keeps_time_even_among_erases(
     found = promptness.cues(13, clock_error, wiping=wiping)
     assert len(found.delays_s) == 4 and len(found.beat_errors_s) >= 8
     # Reading the samples takes 2 ms, and writing a record of them 6 ms.
-    assert found.delays_s.max() < front_end(3, 64).delay_s + longest_wait_s(3) + 0.008
+    designed = front_end(3, 64)
+    filter_s = designed.delay_s - designed.lead / designed.sensor.rate_hz
+    assert found.delays_s.max() < filter_s + longest_wait_s(3) + 0.008
     assert np.abs(found.beat_errors_s).max() < 0.007
     assert found.fullest_fifo <= 22
 
