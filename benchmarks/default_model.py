@@ -7,13 +7,10 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks.data import lower_back_visits, read, recordings_of, require, table
+from benchmarks.peers.from_sensor import SENSOR
 from fogkit.steps.recipe import train_checked
-from fogkit_codegen.compilers import TARGETS
-from fogkit_hostsim.emulator.chip import INPUT, Chip
-from fogkit_hostsim.emulator.image import build_image
-from fogkit_hostsim.emulator.meter import metering
-from fogkit_hostsim.profiling import profile
-from fogkit_trainer.arrays import Ints
+from fogkit_codegen.compilers import ALL_TARGETS, TARGETS
+from fogkit_hostsim.profiling import profile, profile_any
 from fogkit_trainer.model.cohort import CohortModel
 from fogkit_trainer.model.file import Model
 from fogkit_trainer.recordings.recording import count_freezes
@@ -25,6 +22,14 @@ from fogkit_trainer.training.refusals import MIN_EPISODES
 Files = tuple[Path, ...]
 DAPHNET = ("S02", "S03", "S07", "S08")
 FIGURES = ("cycles_mean", "cycles_max", "cycles_hardest", "flash_bytes", "ram_bytes")
+PARTS = (
+    "cycles_per_s",
+    "cycles_mean",
+    "single_sample_cycles_mean",
+    "instructions_per_s",
+    "flash_bytes",
+    "ram_bytes",
+)
 
 
 def trained(files: Files, cohort: CohortModel | None = None) -> Model:
@@ -32,13 +37,23 @@ def trained(files: Files, cohort: CohortModel | None = None) -> Model:
 
 
 def costs(files: Files, cohort: CohortModel | None) -> list[list[float]]:
-    """A row of FIGURES for each core. It fails if any window differs from the reference."""
+    """For each core, FIGURES; and for the M4, the whole chain's cycles a second on the longest stretch.
+
+    It fails if any window differs from the reference.
+    """
     model = trained(files, cohort)
     segments = [segment for one in read(files) for segment in model.detector.segments(one)]
     results = [profile(model, segments, core) for core in TARGETS]
-    for result in results:
+    chain = profile_any(model, [max(segments, key=lambda one: len(one.samples))], "cortex-m4", SENSOR)
+    for result in (*results, chain):
         result.check()
-    return [[getattr(result, figure) for figure in FIGURES] for result in results]
+    return [
+        [
+            *(getattr(result, key) for key in FIGURES),
+            (result.target == chain.target and chain.cycles_per_s) or 0,
+        ]
+        for result in results
+    ]
 
 
 def alone(patients: Sequence[Files]) -> list[tuple[Files, CohortModel | None]]:
@@ -55,30 +70,21 @@ def with_cohorts(patients: Sequence[Files]) -> list[tuple[Files, CohortModel | N
     return [(files, cohort) for half, cohort in zip(halves, cohorts, strict=True) for files in half]
 
 
-def pushed(model: Model, samples: Ints, core: str, at_once: int) -> tuple[int, int]:
-    """Mean cycles a step, and RAM, of a program that pushes so many samples and runs no self-test."""
-    image = build_image(model, core)
-    chip, steps = Chip(model.detector, image, core), len(samples) // model.detector.step
-    with metering(chip.engine, image.flash_start + len(image.flash)) as meter:
-        meter.learn(image, core)
-        chip.call("init", chip.state.start)
-        meter.reset()
-        for piece in samples[: steps * model.detector.step].reshape(-1, at_once * samples.shape[1]):
-            chip.engine.mem_write(INPUT, piece.astype("<i2").tobytes())
-            chip.call("push", chip.state.start, INPUT, at_once, chip.result.start)
-        return round(meter.counts.cycles / steps), len(image.ram) + chip.stack_bytes
-
-
 def show_parts(files: Files) -> None:
     model, rows = trained(files), []
     segments = model.detector.segments(read(files)[0])
-    for core in TARGETS:
-        result = profile(model, segments, core)
-        stages = [round(share * result.cycles_mean) for share in result.stage_shares.values()]
-        singly, _ = pushed(model, segments[0].samples, core, 1)
-        _, ram = pushed(model, segments[0].samples, core, model.detector.step)
-        rows.append([core, *stages, singly, ram])
-    table(["Core", *result.stage_shares, "All, a sample at a time", "RAM without the self-test"], rows)
+    for sensor in (None, SENSOR):
+        results = [profile_any(model, segments, core, sensor) for core in ALL_TARGETS]
+        for result in results:
+            result.check()
+            rows.append([bool(sensor), result.target, *(_text(getattr(result, key)) for key in PARTS)])
+            shares = {stage: f"{share:.0%}" for stage, share in result.stage_shares.items()}
+            print(result.target, "from the sensor" if sensor else "alone", shares)
+    table(["From the sensor", "Core", *PARTS], rows)
+
+
+def _text(figure: float | None) -> str:
+    return "" if figure is None else f"{figure:,.0f}"
 
 
 def main() -> None:
@@ -96,8 +102,8 @@ def main() -> None:
     for name, jobs in groups.items():
         highest = np.max(Parallel(-1)(delayed(costs)(*job) for job in jobs), axis=0)
         for core, figures in zip(TARGETS, highest, strict=True):
-            rows.append([name, len(jobs), core, *(f"{figure:,.0f}" for figure in figures)])
-    table(["Patients", "Models", "Core", *FIGURES], rows)
+            rows.append([name, len(jobs), core, *(_text(figure or None) for figure in figures)])
+    table(["Patients", "Models", "Core", *FIGURES, "From the sensor, cycles a second"], rows)
     show_parts(daphnet[0])
 
 

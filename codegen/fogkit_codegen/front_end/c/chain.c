@@ -143,8 +143,8 @@ static inline unsigned fog_take(fog_sensor *self, const int16_t *counts, size_t 
     return decisions;
 }
 
-static unsigned fog_take_in_pieces(fog_sensor *self, const int16_t *counts, size_t count,
-                                   uint32_t elapsed_us) {
+FOG_APART static unsigned fog_take_in_pieces(fog_sensor *self, const int16_t *counts, size_t count,
+                                             uint32_t elapsed_us) {
     unsigned decisions = 0;
     for (; count > FOG_PIECE; count -= FOG_PIECE, counts += FOG_PIECE * FOG_SENSOR_VALUES) {
         const uint32_t share_us = elapsed_us / (uint32_t)count * FOG_PIECE;
@@ -154,8 +154,8 @@ static unsigned fog_take_in_pieces(fog_sensor *self, const int16_t *counts, size
     return decisions + fog_take(self, counts, count, elapsed_us);
 }
 
-static unsigned fog_begin_stream(fog_sensor *self, const int16_t *counts, size_t count,
-                                 uint32_t now_us) {
+FOG_APART static unsigned fog_begin_stream(fog_sensor *self, const int16_t *counts, size_t count,
+                                           uint32_t now_us) {
     self->gap = self->gap || self->streaming;
     fog_sensor_restart(self);
     self->streaming = true;
@@ -169,7 +169,8 @@ static unsigned fog_begin_stream(fog_sensor *self, const int16_t *counts, size_t
                               (uint32_t)(count - 1) * FOG_SENSOR_US);
 }
 
-unsigned fog_sensor_push(fog_sensor *self, const int16_t *counts, size_t count, uint32_t now_us) {
+FOG_WITHOUT_CALLS unsigned fog_sensor_push(fog_sensor *self, const int16_t *counts, size_t count,
+                                           uint32_t now_us) {
     if (count == 0) {
         return 0;
     }

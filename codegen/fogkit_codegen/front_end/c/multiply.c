@@ -10,11 +10,9 @@
 
 #if FOG_SENSOR_ASSEMBLY
 #define FOG_FLAT _Pragma("GCC unroll 16")
-#define FOG_TWO_AT_A_TIME _Pragma("GCC unroll 2")
 #define FOG_WITHOUT_CALLS __attribute__((flatten))
 #define FOG_APART __attribute__((noinline))
 #else
-#define FOG_TWO_AT_A_TIME
 #define FOG_WITHOUT_CALLS
 #define FOG_APART
 #endif
@@ -23,8 +21,8 @@
  *
  * fog_multiply is a row of taps times three axes of samples. The sizes of a row's taps add up to at
  *     most 65,500, so with any int16 samples a sum fits 32 bits, with its rounding.
- * fog_rounded is a sum over 2^shift, within int16. Its direction is plus or minus FOG_FORWARDS.
- * fog_hold_pair copies three axes of a sample, and of the one after it. */
+ * fog_rounded is each sum over 2^shift, within int16. A direction is plus or minus FOG_FORWARDS.
+ * fog_hold_pairs copies three axes of twice `count` samples. */
 typedef struct {
     int32_t x, y, z;
 } fog_sums;
@@ -33,7 +31,7 @@ typedef struct {
 #if FOG_SENSOR_ASSEMBLY && defined(__ARM_FEATURE_SIMD32)
 
 /* The Cortex-M4 and its kin multiply two samples by two taps in a cycle. The loads are in the
- * assembly as well, or gcc makes them all first, onto the stack. */
+ * assembly as well, and the first step names all memory, or gcc loads early, onto the stack. */
 #define FOG_PAIR_AT(i)                                                                             \
     [taps] "m"(taps->words[i]), [xs] "m"(pairs[i].words[0]), [ys] "m"(pairs[i].words[1]),          \
     [zs] "m"(pairs[i].words[2])
@@ -48,7 +46,8 @@ static inline fog_sums fog_multiply(const fog_pair *pairs, const fog_taps *taps)
             "smuad %[y], %[y], %[two]\n\t"
             "smuad %[z], %[z], %[two]"
             : [x] "=&r"(x), [y] "=&r"(y), [z] "=r"(z), [two] "=&r"(two)
-            : FOG_PAIR_AT(0));
+            : FOG_PAIR_AT(0)
+            : "memory");
     FOG_FLAT
     for (unsigned i = 1; i < FOG_SENSOR_TAPS / 2; i++) {
         __asm__("ldr %[two], %[taps]\n\t"
@@ -68,30 +67,36 @@ static inline fog_sums fog_multiply(const fog_pair *pairs, const fog_taps *taps)
 /* One multiply reverses, shifts and rounds. With a shift of 16, any sum fits. */
 #define FOG_FORWARDS(shift) (INT32_C(1) << (32 - (shift)))
 
-static inline int16_t fog_rounded(int32_t sum, int32_t direction, unsigned shift) {
-    __asm__("smmulr %0, %0, %1" : "+r"(sum) : "r"(direction));
+static inline fog_sums fog_rounded(fog_sums sums, const int32_t *direction, unsigned shift) {
+    __asm__("smmulr %0, %0, %3\n\tsmmulr %1, %1, %4\n\tsmmulr %2, %2, %5"
+            : "+&r"(sums.x), "+&r"(sums.y), "+r"(sums.z)
+            : "r"(direction[0]), "r"(direction[1]), "r"(direction[2]));
     if (shift < 16) {
-        __asm__("ssat %0, #16, %0" : "+r"(sum));
+        __asm__("ssat %0, #16, %0\n\tssat %1, #16, %1\n\tssat %2, #16, %2"
+                : "+r"(sums.x), "+r"(sums.y), "+r"(sums.z));
     }
-    return (int16_t)sum;
+    return sums;
 }
 
-static inline void fog_hold_pair(fog_pair *to, const int16_t *early) {
-    uint32_t x, y, z, a, b, c;
-    __asm__("ldrh %[x], [%[from]]\n\t"
-            "ldrh %[y], [%[from], #2]\n\t"
-            "ldrh %[z], [%[from], #4]\n\t"
-            "ldrh %[a], [%[from], %[next]]\n\t"
-            "ldrh %[b], [%[from], %[next] + 2]\n\t"
-            "ldrh %[c], [%[from], %[next] + 4]\n\t"
-            "orr %[x], %[x], %[a], lsl #16\n\t"
-            "orr %[y], %[y], %[b], lsl #16\n\t"
-            "orr %[z], %[z], %[c], lsl #16\n\t"
-            "strd %[x], %[y], [%[to]]\n\t"
-            "str %[z], [%[to], #8]"
-            : [x] "=&r"(x), [y] "=&r"(y), [z] "=&r"(z), [a] "=&r"(a), [b] "=&r"(b), [c] "=&r"(c), "=m"(*to)
-            : [from] "r"(early), [to] "r"(to), [next] "i"(2 * FOG_SENSOR_VALUES)
-            : "memory");
+static inline void fog_hold_pairs(fog_pair *to, const int16_t *from, size_t count) {
+    for (const fog_pair *end = to + count; to != end;) {
+        uint32_t x, y, z, a, b, c;
+        __asm__ volatile("ldrh %[y], [%[from], #2]\n\t"
+                         "ldrh %[z], [%[from], #4]\n\t"
+                         "ldrh %[a], [%[from], %[late]]\n\t"
+                         "ldrh %[b], [%[from], %[late] + 2]\n\t"
+                         "ldrh %[c], [%[from], %[late] + 4]\n\t"
+                         "ldrh %[x], [%[from]], %[late] * 2\n\t"
+                         "orr %[z], %[z], %[c], lsl #16\n\t"
+                         "orr %[y], %[y], %[b], lsl #16\n\t"
+                         "orr %[x], %[x], %[a], lsl #16\n\t"
+                         "str %[z], [%[to], #8]\n\t"
+                         "strd %[x], %[y], [%[to]], #12"
+                         : [x] "=&r"(x), [y] "=&r"(y), [z] "=&r"(z), [a] "=&r"(a), [b] "=&r"(b),
+                           [c] "=&r"(c), [from] "+r"(from), [to] "+r"(to)
+                         : [late] "i"(2 * FOG_SENSOR_VALUES)
+                         : "memory");
+    }
 }
 
 #else
@@ -138,19 +143,27 @@ static inline fog_sums fog_multiply(const fog_pair *pairs, const fog_taps *taps)
 
 #define FOG_FORWARDS(shift) 1
 
-static inline int16_t fog_rounded(int32_t sum, int32_t direction, unsigned shift) {
-    sum = (sum * direction + (INT32_C(1) << (shift - 1))) >> shift;
-    return (int16_t)(sum < INT16_MIN ? INT16_MIN : sum > INT16_MAX ? INT16_MAX : sum);
+static inline int32_t fog_round(int32_t sum, unsigned shift) {
+    sum = (sum + (INT32_C(1) << (shift - 1))) >> shift;
+    return sum < INT16_MIN ? INT16_MIN : sum > INT16_MAX ? INT16_MAX : sum;
 }
 
-static inline void fog_hold_pair(fog_pair *to, const int16_t *early) {
-    const int16_t *late = early + FOG_SENSOR_VALUES;
-    to->values[0][0] = early[0];
-    to->values[1][0] = early[1];
-    to->values[2][0] = early[2];
-    to->values[0][1] = late[0];
-    to->values[1][1] = late[1];
-    to->values[2][1] = late[2];
+static inline fog_sums fog_rounded(fog_sums sums, const int32_t *direction, unsigned shift) {
+    return (fog_sums){fog_round(sums.x * direction[0], shift),
+                      fog_round(sums.y * direction[1], shift),
+                      fog_round(sums.z * direction[2], shift)};
+}
+
+static inline void fog_hold_pairs(fog_pair *to, const int16_t *from, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        const int16_t *early = from + 2 * FOG_SENSOR_VALUES * i, *late = early + FOG_SENSOR_VALUES;
+        to[i].values[0][0] = early[0];
+        to[i].values[1][0] = early[1];
+        to[i].values[2][0] = early[2];
+        to[i].values[0][1] = late[0];
+        to[i].values[1][1] = late[1];
+        to[i].values[2][1] = late[2];
+    }
 }
 
 #endif

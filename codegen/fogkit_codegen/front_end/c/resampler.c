@@ -102,21 +102,23 @@ size_t fog_resampler_push(fog_resampler *self, const int16_t *counts, size_t cou
     }
     const size_t first = self->held, room = FOG_SENSOR_HISTORY - first;
     const size_t taken = count < room ? count : room, end = first + taken;
+    if (taken == 0) {
+        return 0;
+    }
+    const int16_t *last = counts + (taken - 1) * FOG_SENSOR_VALUES;
     size_t pair = first / 2;
     self->held = (uint16_t)end;
-    if (first % 2 && taken) {
+    if (first % 2) {
         fog_hold(self, pair++, 1, counts);
         counts += FOG_SENSOR_VALUES;
     }
-    FOG_TWO_AT_A_TIME
-    for (; pair < end / 2; pair++, counts += 2 * FOG_SENSOR_VALUES) {
-        fog_hold_pair(self->history[0] + pair, counts + FOG_ACCELEROMETER_AT);
+    const size_t pairs = end / 2 - pair;
+    fog_hold_pairs(self->history[0] + pair, counts + FOG_ACCELEROMETER_AT, pairs);
 #if FOG_SENSOR_AXES == 6
-        fog_hold_pair(self->history[1] + pair, counts + 3 - FOG_ACCELEROMETER_AT);
+    fog_hold_pairs(self->history[1] + pair, counts + 3 - FOG_ACCELEROMETER_AT, pairs);
 #endif
-    }
-    if (end % 2 && taken) {
-        fog_hold(self, pair, 0, counts);
+    if (end % 2) {
+        fog_hold(self, end / 2, 0, last);
     }
     return taken;
 }
@@ -125,19 +127,20 @@ size_t fog_resampler_push(fog_resampler *self, const int16_t *counts, size_t cou
 static inline void fog_convolve(const fog_resampler *self, unsigned triple, size_t pair,
                                 const fog_taps *taps, unsigned shift, int16_t *sample) {
     const fog_sums sums = fog_multiply(self->history[triple] + pair, taps);
-    const int32_t *direction = self->direction + 3 * triple;
-    const int32_t x_way = direction[0], y_way = direction[1], z_way = direction[2];
     const size_t x_at = self->place[0], y_at = self->place[1], z_at = self->place[2];
-    sample[x_at] = fog_rounded(sums.x, x_way, shift);
-    sample[y_at] = fog_rounded(sums.y, y_way, shift);
-    sample[z_at] = fog_rounded(sums.z, z_way, shift);
+    const fog_sums values = fog_rounded(sums, self->direction + 3 * triple, shift);
+    sample[x_at] = (int16_t)values.x;
+    sample[y_at] = (int16_t)values.y;
+    sample[z_at] = (int16_t)values.z;
 }
 
 size_t fog_resampler_pull(fog_resampler *self, int16_t *samples, size_t most) {
-    const uint32_t end = (uint32_t)(self->held - (FOG_SENSOR_TAPS - 2)) << 16;
+    const int16_t *first = samples;
     uint32_t next = self->next;
-    size_t left = most;
-    for (; next < end && left > 0; left--, next += self->stride) {
+    const uint32_t held = (uint32_t)(self->held - (FOG_SENSOR_TAPS - 2)) << 16;
+    /* A stride is under 2^23, so 256 of them fit. */
+    const uint32_t wanted = next + (uint32_t)(most < 256 ? most : 256) * self->stride;
+    for (const uint32_t end = held < wanted ? held : wanted; next < end; next += self->stride) {
         const size_t pair = next >> 17;
         const size_t row = next >> (16 - FOG_PHASE_BITS) & ((2u << FOG_PHASE_BITS) - 1);
         fog_convolve(self, 0, pair, fog_accelerometer_taps + row, FOG_ACCELEROMETER_SHIFT, samples);
@@ -146,10 +149,11 @@ size_t fog_resampler_pull(fog_resampler *self, int16_t *samples, size_t most) {
 #endif
         samples += FOG_SENSOR_AXES;
     }
-    self->due += (uint32_t)(most - left) * FOG_OUTPUT_TICKS;
+    const size_t given = (size_t)(samples - first) / FOG_SENSOR_AXES;
+    self->due += (uint32_t)given * FOG_OUTPUT_TICKS;
     self->ahead += next - self->next;
     self->next = next;
-    return most - left;
+    return given;
 }
 
 /* The samples that so many more outputs need. */

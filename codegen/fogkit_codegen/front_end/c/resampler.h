@@ -31,7 +31,7 @@ void fog_resampler_time(fog_resampler *self, uint32_t elapsed_us, unsigned count
  * Pull until nothing comes, and then push the rest. */
 size_t fog_resampler_push(fog_resampler *self, const int16_t *counts, size_t count);
 
-/* Writes up to `most` samples of FOG_SENSOR_AXES values each, and returns how many. */
+/* Writes up to `most` samples of FOG_SENSOR_AXES values each, 256 at most, and returns how many. */
 size_t fog_resampler_pull(fog_resampler *self, int16_t *samples, size_t most);
 
 /* With everything pulled, how long after its latest sample the sensor will have measured enough for
