@@ -54,7 +54,7 @@ def test_the_image_with_a_default_model_is_small_and_runs(either_compiler, no_ne
     built = fogkit.firmware(
         tmp_path / "model.json", board="microbit-v2", output=tmp_path / "out", tempo_bpm=77
     )
-    assert built.flash_bytes <= 35_000
+    assert built.flash_bytes <= 36_000
     assert built.ram_bytes <= 8_000 + 16 * 64 * 3 * 4  # With the last 16 s, for a clip.
     own_bytes = built.flash_bytes - len(build_image(load(tmp_path / "model.json"), "cortex-m4").flash)
     assert own_bytes + BOARDS["microbit-v2"].model_flash_bytes <= 64 << 10

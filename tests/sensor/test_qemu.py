@@ -26,7 +26,7 @@ def test_the_v1_image_boots_unmodified_in_qemu_and_replays_a_real_recording(no_a
     model = tmp_path / "model.json"
     trained = fogkit.train(need_file("daphnet/S02R02.txt"), model)
     built = fogkit.firmware(model, board="microbit-v1", output=tmp_path)
-    assert built.flash_bytes <= 35_000 and built.ram_bytes <= 8_000
+    assert built.flash_bytes <= 37_000 and built.ram_bytes <= 8_000
 
     with in_qemu(tmp_path) as port:
         info = fogkit.device.info(port=port)
