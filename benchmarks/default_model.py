@@ -1,6 +1,7 @@
 """What the default model costs, for every patient: the first tables of docs/evidence/performance.md."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +45,8 @@ def costs(files: Files, cohort: CohortModel | None) -> list[list[float]]:
     model = trained(files, cohort)
     segments = [segment for one in read(files) for segment in model.detector.segments(one)]
     results = [profile(model, segments, core) for core in TARGETS]
-    chain = profile_any(model, [max(segments, key=lambda one: len(one.samples))], "cortex-m4", SENSOR)
+    sensor = replace(SENSOR, counts_per_dps=16.4) if model.detector.axes == 6 else SENSOR
+    chain = profile_any(model, [max(segments, key=lambda one: len(one.samples))], "cortex-m4", sensor)
     for result in (*results, chain):
         result.check()
     return [

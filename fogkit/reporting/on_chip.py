@@ -24,12 +24,14 @@ def board_rows(detector: Detector, profiles: Mapping[str, Profile]) -> Rows:
     )
     filter_ms, confirm_ms = 1000 * samples / detector.rate_hz, step_ms * (detector.policy.confirm - 1)
 
+    resampler = front_end(detector.axes, detector.rate_hz)
+
     def column(board: Board) -> dict[str, str]:
         cost = profiles[board.core]
         work_ms = 1000 * cost.cycles_hardest / board.clock_hz
         delays = {
             "waiting in the sensor": 1000 * longest_wait_s(detector.axes),
-            "the anti-alias filter": 1000 * front_end(detector.axes, detector.rate_hz).delay_s,
+            "the anti-alias filter": 1000 * (resampler.delay_s - resampler.lead / resampler.sensor.rate_hz),
             "the model's filter": filter_ms,
             "waiting for the next decision": step_ms,
             "confirming": confirm_ms,
