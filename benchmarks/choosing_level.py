@@ -1,6 +1,6 @@
 """What the diary's recommended sensitivity gains on another day, with a simulated wearer.
 
-See docs/evidence/results.md.
+See docs/evidence/wear.md.
 
 A model of the first visit is worn silently on all later visits but one, which is scored; each takes that
 turn. The wearer presses button A late, in only some freezes, and at times by mistake. The visits last

@@ -1,4 +1,4 @@
-"""What the checks of the signal find in the real recordings, for docs/reference/recordings.md.
+"""What the checks of the signal find in the real recordings, for docs/evidence/checks.md.
 
 Then faults are made in the same recordings, to show that the checks can find them there.
 """

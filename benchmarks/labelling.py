@@ -1,6 +1,6 @@
 """How quickly the labelling page opens, pans and seeks.
 
-See docs/guide/labelling.md. It needs Linux and Chromium.
+See docs/evidence/checks.md. It needs Linux and Chromium.
 
 The recordings are simulated, and the video is noise. It takes 4 GB of the temporary folder.
 """

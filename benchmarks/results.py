@@ -1,4 +1,4 @@
-"""The time of a build, and integers against floats: the last tables of docs/evidence/results.md."""
+"""The time of a build, and integers against floats, for docs/evidence/."""
 
 import os
 import subprocess

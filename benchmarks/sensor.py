@@ -1,6 +1,6 @@
 """The firmware's size, what its log holds, and what its rounding costs.
 
-See docs/evidence/results.md.
+See docs/evidence/wear.md.
 """
 
 import logging

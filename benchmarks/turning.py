@@ -1,6 +1,6 @@
 """The default model beside the freeze index, on held-out folds of the turning patients.
 
-See docs/evidence/results.md.
+See docs/evidence/studies.md.
 """
 
 from joblib import Parallel, delayed

@@ -1,6 +1,6 @@
 """What a sensor's clips add to a first visit, with a simulated wearer.
 
-See docs/evidence/results.md.
+See docs/evidence/wear.md.
 
 The second visit is worn, and the later ones are scored. `--chosen-on` scores only the patients on whom
 defaults may be chosen.

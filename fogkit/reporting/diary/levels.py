@@ -15,7 +15,7 @@ from fogkit_trainer.model.sensitivity import LEVELS
 LEAST_MARKS = 10
 # As in a model's overall score, so many unwanted cues an hour undo the meeting of every mark.
 _CUES_PER_HOUR_FOR_ALL_MARKS = 200
-# docs/evidence/results.md says on which patients the rest was chosen, and what it does on others.
+# docs/evidence/wear.md says on which patients the rest was chosen, and what it does on others.
 
 # The cues, and their seconds, that are wanted for each mark met: if the wearer marks every freeze and those
 # are short, and if they mark two in three and those are longer. Nothing tells which, so a gain must hold

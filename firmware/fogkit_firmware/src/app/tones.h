@@ -1,5 +1,5 @@
 /* The pattern of pips by which a video's sound track is lined up with a recording. Its rhythm is
- * part of the log's format: docs/guide/sync.md has it. */
+ * part of the log's format: docs/formats/device-log.md has it. */
 #ifndef TONES_H
 #define TONES_H
 
