@@ -34,7 +34,8 @@ def test_the_default_model_is_bit_equal_everywhere_and_fits_the_chip(patient, bu
             r"under ([\d,]+) estimated cycles.*? (\d+) KB of flash and (\d+) bytes", README, re.DOTALL
         )
         cycles, flash_kb, ram = (int(number.replace(",", "")) for number in said.groups())
-        assert m4.cycles_mean < cycles and m4.flash_bytes < 1000 * flash_kb and m4.ram_bytes < ram
+        assert m4.cycles_mean < cycles and m4.flash_bytes < 1000 * flash_kb
+        assert m4.ram_bytes + m4.step_buffer_bytes < ram
 
 
 def test_trained_on_one_run_the_default_model_cues_the_other_well(no_alert, tmp_path):
