@@ -11,7 +11,9 @@ from fogkit_codegen.front_end.sources import design_for
 from fogkit_codegen.workspace import scratch
 from fogkit_hostsim.chain.comparing import ChainComparison
 from fogkit_hostsim.chain.on_chip import ChainOnChip, chain_image
+from tests.builders import every_kernel
 from tests.hostsim.chains import PAIRINGS, USUAL, cues_when_shaken, files_of, hostile_reads
+from tests.hostsim.wavelet_models import like_the_default
 from tests.needs import need_tools
 
 STRICT = ["-std=c99", "-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]
@@ -90,3 +92,12 @@ def test_clang_finishes_with_registers_reserved(core, flags):
         command = ["clang", "--target=arm-none-eabi", f"-mcpu={core}", "-ffreestanding", *flags.split()]
         done = subprocess.run([*command, *STRICT, "-c", "fog_sensor.c"], cwd=folder, timeout=60)
     assert done.returncode == 0
+
+
+@pytest.mark.parametrize("make", [every_kernel, like_the_default])
+def test_the_model_and_the_front_end_share_no_name_and_so_compile_as_one_file(make):
+    need_tools("arm-none-eabi-gcc")
+    whole = '#include "fog_model.c"\n#include "fog_sensor.c"\n'
+    with scratch(files_of(make(), replace(USUAL, counts_per_dps=16.4)) | {"whole.c": whole}) as folder:
+        command = ["arm-none-eabi-gcc", "-mcpu=cortex-m4", "-O2", "-Werror", "-fsyntax-only", "whole.c"]
+        assert subprocess.run(command, cwd=folder).returncode == 0

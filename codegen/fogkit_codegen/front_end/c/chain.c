@@ -76,7 +76,7 @@ static void fog_weigh_step(fog_sensor *self) {
     }
 }
 
-static bool fog_decide(fog_sensor *self) {
+static bool fog_end_step(fog_sensor *self) {
     self->filled = 0;
     fog_weigh_step(self);
     fog_push(&self->model, self->step, FOG_STEP, &self->result);
@@ -112,7 +112,7 @@ FOG_WITHOUT_CALLS FOG_APART static unsigned fog_resample(fog_sensor *self) {
         if (self->filled < FOG_STEP) {
             return decisions;
         }
-        decisions += fog_decide(self);
+        decisions += fog_end_step(self);
     }
 }
 

@@ -36,7 +36,7 @@ typedef struct {
     [taps] "m"(taps->words[i]), [xs] "m"(pairs[i].words[0]), [ys] "m"(pairs[i].words[1]),          \
     [zs] "m"(pairs[i].words[2])
 
-static inline fog_sums fog_multiply(const fog_pair *pairs, const fog_taps *taps) {
+static inline fog_sums fog_multiply(const fog_sample_pair *pairs, const fog_taps *taps) {
     int32_t x, y, z, two, a, b, c;
     __asm__("ldr %[two], %[taps]\n\t"
             "ldr %[x], %[xs]\n\t"
@@ -78,8 +78,8 @@ static inline fog_sums fog_rounded(fog_sums sums, const int32_t *direction, unsi
     return sums;
 }
 
-static inline void fog_hold_pairs(fog_pair *to, const int16_t *from, size_t count) {
-    for (const fog_pair *end = to + count; to != end;) {
+static inline void fog_hold_pairs(fog_sample_pair *to, const int16_t *from, size_t count) {
+    for (const fog_sample_pair *end = to + count; to != end;) {
         uint32_t x, y, z, a, b, c;
         __asm__ volatile("ldrh %[y], [%[from], #2]\n\t"
                          "ldrh %[z], [%[from], #4]\n\t"
@@ -101,7 +101,7 @@ static inline void fog_hold_pairs(fog_pair *to, const int16_t *from, size_t coun
 
 #else
 
-static inline fog_sums fog_multiply(const fog_pair *pairs, const fog_taps *taps) {
+static inline fog_sums fog_multiply(const fog_sample_pair *pairs, const fog_taps *taps) {
     int32_t x = 0, y = 0, z = 0;
 #if FOG_SENSOR_ASSEMBLY && !defined(__thumb2__) && !defined(__OPTIMIZE_SIZE__)
     /* On the Cortex-M0, loading a word and splitting it beats loading its halves. The sums are in
@@ -154,7 +154,7 @@ static inline fog_sums fog_rounded(fog_sums sums, const int32_t *direction, unsi
                       fog_round(sums.z * direction[2], shift)};
 }
 
-static inline void fog_hold_pairs(fog_pair *to, const int16_t *from, size_t count) {
+static inline void fog_hold_pairs(fog_sample_pair *to, const int16_t *from, size_t count) {
     for (size_t i = 0; i < count; i++) {
         const int16_t *early = from + 2 * FOG_SENSOR_VALUES * i, *late = early + FOG_SENSOR_VALUES;
         to[i].values[0][0] = early[0];

@@ -17,7 +17,7 @@ static inline int32_t fog_within(int32_t value, int32_t low, int32_t high) {
 
 static inline void fog_hold(fog_resampler *self, size_t pair, unsigned half,
                             const int16_t *counts) {
-    fog_pair *to = self->history[0] + pair;
+    fog_sample_pair *to = self->history[0] + pair;
     to->values[0][half] = counts[FOG_ACCELEROMETER_AT];
     to->values[1][half] = counts[FOG_ACCELEROMETER_AT + 1];
     to->values[2][half] = counts[FOG_ACCELEROMETER_AT + 2];

@@ -5,7 +5,7 @@
 typedef union {
     int16_t values[3][2];
     uint32_t words[3];
-} fog_pair;
+} fog_sample_pair;
 
 /* Its members are private. Times are in ticks of 1/16 us, and places in 1/65536 sensor sample. */
 typedef struct {
@@ -17,7 +17,7 @@ typedef struct {
     uint32_t period;        /* the sensor's, as measured */
     uint32_t unsteered;     /* time since the stride was set */
     uint32_t due, ahead; /* from the latest sample measured to the next output, as time and place */
-    fog_pair history[FOG_SENSOR_AXES / 3][FOG_SENSOR_HISTORY / 2];
+    fog_sample_pair history[FOG_SENSOR_AXES / 3][FOG_SENSOR_HISTORY / 2];
 } fog_resampler;
 
 /* Starts a stream whose first output is this sample, which was just measured. For forward, vertical
