@@ -76,7 +76,7 @@ static void fog_weigh_step(fog_sensor *self) {
     }
 }
 
-static bool fog_end_step(fog_sensor *self) {
+static bool fog_run_model(fog_sensor *self) {
     self->filled = 0;
     fog_weigh_step(self);
     fog_push(&self->model, self->step, FOG_STEP, &self->result);
@@ -112,7 +112,7 @@ FOG_WITHOUT_CALLS FOG_APART static unsigned fog_resample(fog_sensor *self) {
         if (self->filled < FOG_STEP) {
             return decisions;
         }
-        decisions += fog_end_step(self);
+        decisions += fog_run_model(self);
     }
 }
 
