@@ -143,4 +143,4 @@ def test_the_study_runs_on_annotated_captures_and_keeps_a_patients_name_as_text(
     assert [row.value for row in pooled] == [1, 1, 1]
     assert "\n'=1+1," in (tmp_path / "out" / "results.csv").read_text()
     page = (tmp_path / "out" / "report.html").read_text()
-    assert re.search(r"&lt;b&gt;\$x\^\$ \(mocap\)</text>", page) and "<b>$" not in page
+    assert re.search(r"&lt;b&gt;\$x\^\$ \(mocap\)</h3>", page) and "<b>$" not in page
