@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 C_FILES = $(shell git ls-files --cached --others --exclude-standard '*.c' '*.h')
-COMPILER_TESTS := sanitizers or every_level_of_optimisation
+COMPILER_TESTS := sanitizers or every_level_of_optimisation or zig or test_pio_
 
 .PHONY: bench demo test test-compilers test-renode test-studies lint format check-install check-lowest results constraints
 
@@ -9,10 +9,10 @@ demo: .venv/.base
 	$(BIN)/fogkit demo
 
 test: .venv/.ready
-	$(BIN)/pytest -n auto --dist loadfile --ignore tests/studies --ignore tests/toolchains --ignore tests/sensor/test_renode.py -k 'not ($(COMPILER_TESTS))'
+	$(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder --ignore tests/studies --ignore tests/toolchains --ignore tests/sensor/test_renode.py -k 'not ($(COMPILER_TESTS))'
 
 test-compilers: .venv/.ready
-	$(BIN)/pytest -n auto tests/codegen tests/firmware tests/hostsim tests/toolchains -k 'toolchains or $(COMPILER_TESTS)'
+	$(BIN)/pytest -n auto --ignore tests/studies --ignore tests/sensor/test_renode.py -k 'toolchains or $(COMPILER_TESTS)'
 
 test-renode: .venv/.ready
 	bash .ci/install-renode

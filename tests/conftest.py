@@ -35,6 +35,35 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+# A worker takes a whole file. If one of these came last, the other workers would stand idle.
+LONGEST_FILES = (
+    "real_patients",
+    "workflow",
+    "commands",
+    "building",
+    "emulator",
+    "labelling_page",
+    "flashing",
+)
+LONGEST_FILES += (
+    "readme_figures",
+    "cohort",
+    "budgets",
+    "pages",
+    "new_patients",
+    "power",
+    "board",
+    "whose_data",
+)
+
+
+def pytest_collection_modifyitems(items):
+    places = {f"test_{name}": place for place, name in enumerate(LONGEST_FILES)}
+    items.sort(
+        key=lambda item: places.get(item.path.stem, len(places) + ("trainer" in item.path.parent.name))
+    )
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield
