@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 C_FILES = $(shell git ls-files --cached --others --exclude-standard '*.c' '*.h')
-COMPILER_TESTS := sanitizers or every_level_of_optimisation or zig or test_pio_
+COMPILER_TESTS := sanitizers or every_level_of_optimisation or zig or test_pio_ or test_qemu
 
 .PHONY: bench demo test test-compilers test-renode test-studies lint format check-install check-lowest results constraints
 

@@ -1,4 +1,5 @@
 import gc
+import logging
 import os
 from functools import wraps
 from itertools import count
@@ -36,29 +37,12 @@ settings.load_profile("seeded")
 
 
 # A worker takes a whole file. If one of these came last, the other workers would stand idle.
-LONGEST_FILES = (
-    "real_patients",
-    "workflow",
-    "commands",
-    "building",
-    "emulator",
-    "labelling_page",
-    "flashing",
-)
-LONGEST_FILES += (
-    "readme_figures",
-    "cohort",
-    "budgets",
-    "pages",
-    "new_patients",
-    "power",
-    "board",
-    "whose_data",
-)
+LONGEST_FILES = """workflow real_patients flashing emulator commands labelling_page building board power
+    readme_figures week pages new_patients equivalence report cohort budgets"""
 
 
 def pytest_collection_modifyitems(items):
-    places = {f"test_{name}": place for place, name in enumerate(LONGEST_FILES)}
+    places = {f"test_{name}": place for place, name in enumerate(LONGEST_FILES.split())}
     items.sort(
         key=lambda item: places.get(item.path.stem, len(places) + ("trainer" in item.path.parent.name))
     )
@@ -82,6 +66,12 @@ def caches(tmp_path_factory):
     """`mktemp` for each test would list all of the folders that it has made before."""
     folder = tmp_path_factory.mktemp("caches")
     return (folder / str(number) for number in count())
+
+
+@pytest.fixture(autouse=True)
+def logging_is_on():
+    """A benchmark that an earlier test ran may have switched it off."""
+    logging.disable(logging.NOTSET)
 
 
 @pytest.fixture(autouse=True)
