@@ -12,7 +12,8 @@ from fogkit_codegen.front_end.chain import CueSettings, Read, State, run_chain
 from fogkit_codegen.front_end.design import Design
 from fogkit_codegen.responder import Exported, unpack_exported
 from fogkit_hostsim.chain.fifo import Polling, reads_of
-from fogkit_hostsim.compare import Comparison, Mismatch
+from fogkit_hostsim.chain.tally import Difference, Tally
+from fogkit_hostsim.compare import Comparison
 from fogkit_trainer.model.detector import Detector
 from fogkit_trainer.model.forest import CLASSES
 from fogkit_trainer.progress import Progress
@@ -75,6 +76,15 @@ def _outputs(
     yield "beat", "the fault", fault, state.fault
 
 
+def _first_difference(
+    connection: Connection, detector: Detector, state: State, reply: bytes
+) -> Difference | None:
+    for stage, name, on_board, in_python in _outputs(connection, detector, state, reply):
+        if on_board != in_python:
+            return stage, f"{name} is {int(on_board)} in C and {int(in_python)} in Python"
+    return None
+
+
 def replay_counts(
     connection: Connection, detector: Detector, design: Design, segments: Sequence[Segment], most_values: int
 ) -> Comparison:
@@ -82,20 +92,12 @@ def replay_counts(
     sensor, most = design.sensor, most_values // design.sensor.values
     sizes = (most - 0.1, most - 0.3, 0.7, most - 0.1, most - 1.5)
     polling = Polling([size / (sensor.rate_hz * _SPEED) for size in sizes], _SPEED)
-    windows, differing, first = 0, set[int](), None
+    tally = Tally()
     with Progress("Replaying raw counts", sum(len(one.samples) for one in segments), "samples") as progress:
         for segment in segments:
             reads = reads_of(segment.samples, detector.rate_hz, sensor, polling)
             states = list(run_chain(detector, design, reads, CueSettings()))
             replies = from_the_start(partial(_push, connection, reads, progress, len(segment.samples)))
-            begun, last = windows, windows + max(sum(state.decisions for state in states) - 1, 0)
-            for read, state, reply in zip(reads, states, replies, strict=True):
-                outputs = _outputs(connection, detector, state, reply)
-                if found := next((one for one in outputs if one[2] != one[3]), None):
-                    stage, name, on_board, in_python = found
-                    differing.add(window := min(windows, last))
-                    time_s = float(segment.time_s[0]) + (read.now_us - reads[0].now_us) / 1e6
-                    detail = f"{name} is {int(on_board)} in C and {int(in_python)} in Python"
-                    first = first or Mismatch(segment.recording.name, window - begun, time_s, stage, detail)
-                windows += state.decisions
-    return Comparison(windows, len(differing), first)
+            differences = map(partial(_first_difference, connection, detector), states, replies)
+            tally.add(reads, states, differences, segment.recording.name, float(segment.time_s[0]))
+    return tally.found

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from fogkit_codegen.front_end.chain import CueSettings, Read, State, run_chain
 from fogkit_codegen.front_end.design import Design
 from fogkit_hostsim.chain.fifo import Polling, reads_of
 from fogkit_hostsim.chain.running import HEAD, RunningChain
-from fogkit_hostsim.compare import Comparison, Mismatch
+from fogkit_hostsim.chain.tally import Difference, Tally
+from fogkit_hostsim.compare import Comparison
 from fogkit_trainer.arrays import Ints
 from fogkit_trainer.model.detector import Detector
 from fogkit_trainer.model.forest import CLASSES
@@ -40,8 +42,7 @@ def _stages(detector: Detector, state: State, row: Ints) -> Iterator[tuple[str, 
     yield "beat", _BEAT, row[4:HEAD], np.array([state.cue, state.beat, state.wait_us, state.fault])
 
 
-def first_difference(detector: Detector, state: State, row: Ints) -> tuple[str, str] | None:
-    """Its stage, and what differs."""
+def first_difference(detector: Detector, state: State, row: Ints) -> Difference | None:
     for stage, names, c, python in _stages(detector, state, row):
         if len(places := np.flatnonzero(c != python)):
             at = places[0]
@@ -59,9 +60,7 @@ class ChainComparison:
     settings: CueSettings = field(default_factory=CueSettings)
     sound: bool = True
     """Whether every self-test passed."""
-    _windows: int = 0
-    _differing: set[int] = field(default_factory=set)
-    _first: Mismatch | None = None
+    _tally: Tally = field(default_factory=Tally)
 
     def run(self, segment: Segment, polling: Polling) -> list[State]:
         reads = reads_of(segment.samples, self.detector.rate_hz, self.design.sensor, polling)
@@ -70,20 +69,11 @@ class ChainComparison:
     def run_reads(self, reads: Sequence[Read], name: str, start_s: float = 0) -> list[State]:
         """From a fresh start of the chain. Gives the reference's states."""
         self.sound &= self.chain.start(self.settings)
-        states, first_window = (
-            list(run_chain(self.detector, self.design, reads, self.settings)),
-            self._windows,
-        )
-        last_window = first_window + max(sum(state.decisions for state in states) - 1, 0)
-        for read, state in zip(reads, states, strict=True):
-            if found := first_difference(self.detector, state, self.chain.read(read)):
-                window = min(self._windows, last_window)
-                self._differing.add(window)
-                time_s = start_s + (read.now_us - reads[0].now_us) / 1e6
-                self._first = self._first or Mismatch(name, window - first_window, time_s, *found)
-            self._windows += state.decisions
+        states = list(run_chain(self.detector, self.design, reads, self.settings))
+        differences = map(partial(first_difference, self.detector), states, map(self.chain.read, reads))
+        self._tally.add(reads, states, differences, name, start_s)
         return states
 
     @property
     def found(self) -> Comparison:
-        return Comparison(self._windows, len(self._differing), self._first)
+        return self._tally.found
