@@ -5,12 +5,9 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from cffi import FFI
 
-from fogkit_codegen.compilers import shared_library
-from fogkit_codegen.generate import Sources, file_names, with_prefix
-from fogkit_codegen.workspace import scratch
-from fogkit_hostsim.harness import block_rows, bundled
+from fogkit_codegen.generate import Sources, with_prefix
+from fogkit_hostsim.harness import block_rows, bundled, loaded
 from fogkit_trainer.arrays import Ints
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.model.detector import Detector, Trace
@@ -75,11 +72,5 @@ class HostModel:
 @contextmanager
 def on_host(model: Model, sources: Sources, filtered: bool = True) -> Iterator[HostModel]:
     recorder = with_prefix(bundled("recorder.c"), sources.prefix)
-    with scratch({**sources.files, "recorder.c": recorder}) as folder:
-        ffi = FFI()
-        ffi.cdef(_DECLARATIONS)
-        library = ffi.dlopen(str(shared_library(folder, [file_names(sources.prefix)[1], "recorder.c"])))
-        try:
-            yield HostModel(model, ffi, library, filtered)
-        finally:
-            ffi.dlclose(library)
+    with loaded({**sources.files, "recorder.c": recorder}, _DECLARATIONS) as (ffi, library):
+        yield HostModel(model, ffi, library, filtered)

@@ -1,4 +1,4 @@
-"""The generated C on this computer: checked against the reference, or run for its cues."""
+"""The generated C on this computer, checked against the reference."""
 
 import logging
 from collections.abc import Mapping, Sequence

@@ -6,13 +6,10 @@ from dataclasses import astuple
 from typing import Any, Protocol
 
 import numpy as np
-from cffi import FFI
 
-from fogkit_codegen.compilers import shared_library
 from fogkit_codegen.front_end.chain import CueSettings, Read
 from fogkit_codegen.generate import with_prefix
-from fogkit_codegen.workspace import scratch
-from fogkit_hostsim.harness import bundled
+from fogkit_hostsim.harness import bundled, loaded
 from fogkit_trainer.arrays import Ints
 from fogkit_trainer.errors import FogkitError
 from fogkit_trainer.model.detector import Detector
@@ -75,11 +72,5 @@ class _OnHost:
 def chain_on_host(detector: Detector, files: Mapping[str, str], prefix: str) -> Iterator[RunningChain]:
     """`files` are the model's and the sensor's."""
     sources = {**files, "chain.c": with_prefix(bundled("chain.c"), prefix)}
-    with scratch(sources) as folder:
-        ffi = FFI()
-        ffi.cdef(with_prefix(_DECLARATIONS, prefix))
-        library = ffi.dlopen(str(shared_library(folder, [name for name in sources if name.endswith(".c")])))
-        try:
-            yield _OnHost(detector, ffi, library, prefix)
-        finally:
-            ffi.dlclose(library)
+    with loaded(sources, with_prefix(_DECLARATIONS, prefix)) as (ffi, library):
+        yield _OnHost(detector, ffi, library, prefix)

@@ -7,16 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from cffi import FFI
 from unicorn import UC_HOOK_BLOCK, Uc, UcError
 from unicorn.unicorn_py3.unicorn import uclib
 
-from fogkit_codegen.compilers import shared_library
-from fogkit_codegen.workspace import scratch
 from fogkit_hostsim.compare import Comparison
 from fogkit_hostsim.emulator.image import Image
 from fogkit_hostsim.emulator.timing import REFILL, has_timing, instruction_cycles
-from fogkit_hostsim.harness import bundled
+from fogkit_hostsim.harness import bundled, loaded
 from fogkit_trainer.arrays import Ints
 
 STAGES = (
@@ -98,10 +95,7 @@ class Meter:
 @contextmanager
 def metering(engine: Uc, flash_end: int) -> Iterator[Meter]:
     sources = {name: bundled(name) for name in ("meter.h", "meter.c")}
-    ffi = FFI()
-    ffi.cdef(sources["meter.h"])
-    with scratch(sources) as folder:
-        library = ffi.dlopen(str(shared_library(folder, ["meter.c"])))
+    with loaded(sources, sources["meter.h"]) as (ffi, library):
         meter, hook = Meter(flash_end, ffi), ctypes.c_size_t()
         function, data = (int(ffi.cast("uintptr_t", to)) for to in (library.meter_block, meter.counts))
         # Unicorn's Python class takes only Python hooks, so this goes to its C interface.
@@ -114,4 +108,3 @@ def metering(engine: Uc, flash_end: int) -> Iterator[Meter]:
             yield meter
         finally:
             uclib.uc_hook_del(engine._uch, hook)
-            ffi.dlclose(library)
